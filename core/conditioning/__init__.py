@@ -1,0 +1,1 @@
+"""Mains removal, low-pass filtering and baseline correction."""

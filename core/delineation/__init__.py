@@ -1,0 +1,1 @@
+"""Wave marks, per lead and global."""

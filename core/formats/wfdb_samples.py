@@ -1,0 +1,103 @@
+"""The signal files of one WFDB segment, decoded by the wfdb package."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import RecordingError
+from .wfdb_header import DEFAULT_GAIN, Header, Signal
+
+# Format: bits of a sample, and the bytes that it takes (None where it is compressed).
+_FORMATS: dict[str, tuple[int, float | None]] = {
+    "8": (32, 1), "16": (16, 2), "24": (24, 3), "32": (32, 4), "61": (16, 2), "80": (8, 1),
+    "160": (16, 2), "212": (12, 1.5), "310": (10, 4 / 3), "311": (10, 4 / 3),
+    "508": (8, None), "516": (16, None), "524": (24, None),
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Channel:
+    """Where one lead of the recording is found in a segment."""
+
+    row: int
+    signal: int
+    mv_per_unit: float
+
+
+@dataclass(frozen=True)
+class Segment:
+    header: Header
+    first_frame: int
+    n_frames: int
+    channels: tuple[Channel, ...]
+
+    def read_into(self, out_mv: np.ndarray, start: int, stop: int) -> None:
+        """Fill the rows of `out_mv` with frames `start` to `stop` of this segment."""
+        for channel, digital in zip(self.channels, self._decode(start, stop), strict=True):
+            signal = self.header.signals[channel.signal]
+            scale = channel.mv_per_unit / (signal.gain or DEFAULT_GAIN)
+            values = (digital - np.float64(signal.baseline)) * scale
+            values[digital == -(2 ** (_FORMATS[signal.format][0] - 1))] = np.nan
+            if len(values) != out_mv.shape[1]:  # a lead slower than the fastest one
+                at = np.arange(out_mv.shape[1]) * len(values) / out_mv.shape[1]
+                values = np.interp(at, np.arange(len(values)), values)
+            out_mv[channel.row] = values
+
+    def _decode(self, start: int, stop: int) -> list[np.ndarray]:
+        # `rdrecord` would parse the header again for every span, with its own faults.
+        from wfdb.io._signal import _rd_segment
+
+        signals = self.header.signals
+        # Format 8 holds differences, which make sense only from the start.
+        origin = 0 if any(signal.format == "8" for signal in signals) else start
+        try:
+            decoded = _rd_segment(
+                file_name=[signal.file for signal in signals],
+                dir_name=str(self.header.path.parent),
+                pn_dir=None,
+                fmt=[signal.format for signal in signals],
+                n_sig=len(signals),
+                sig_len=self.n_frames,
+                byte_offset=[signal.offset_bytes for signal in signals],
+                samps_per_frame=[signal.per_frame for signal in signals],
+                skew=[signal.skew for signal in signals],
+                init_value=[signal.first_value for signal in signals],
+                sampfrom=origin,
+                sampto=stop,
+                channels=[channel.signal for channel in self.channels],
+                ignore_skew=False,
+            )
+        except Exception as error:  # a damaged file fails in many ways inside the decoders
+            raise RecordingError(
+                f"The signal of {self.header.path.name} cannot be read; "
+                f"its file is damaged or no longer there ({error})."
+            ) from error
+        return [
+            values[(start - origin) * signals[channel.signal].per_frame :]
+            for channel, values in zip(self.channels, decoded, strict=True)
+        ]
+
+
+def frames_on_disk(header: Header, wanted: list[Signal]) -> int:
+    """How many whole frames the files of the `wanted` signals really hold."""
+    return min(_frames_in_file(header, signal) for signal in {s.file: s for s in wanted}.values())
+
+
+def _frames_in_file(header: Header, signal: Signal) -> int:
+    name = header.path.name
+    if signal.format not in _FORMATS:
+        raise RecordingError(f"{name} uses signal format {signal.format}, which WFDB lacks.")
+    if Path(signal.file).name != signal.file or "::" in signal.file:
+        raise RecordingError(f"{name} names a signal file outside its own folder: {signal.file}.")
+    path = header.path.with_name(signal.file)
+    if not path.is_file():
+        raise RecordingError(f"{signal.file} is missing: it must stand beside {name}.")
+    sample_bytes = _FORMATS[signal.format][1]
+    if sample_bytes is None:
+        if header.n_frames is None:
+            raise RecordingError(f"{name} must state its length, as its signal is compressed.")
+        return header.n_frames
+    per_frame = sum(other.per_frame for other in header.signals if other.file == signal.file)
+    size_bytes = max(path.stat().st_size - signal.offset_bytes, 0)
+    return int(size_bytes / (sample_bytes * per_frame) + 1e-6)

@@ -1,0 +1,78 @@
+"""How hot loops are compiled, and the small array routines that several stages share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile once, keep the result on disk, and run without the GIL."""
+    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def sum_kernel(function: F) -> F:
+    """As `kernel`, free to reorder sums so that they vectorise. NaN still propagates."""
+    options = {"cache": True, "nogil": True, "error_model": "numpy"}
+    return cast(F, numba.njit(fastmath={"reassoc", "contract"}, **options)(function))
+
+
+@kernel
+def sort_in_place(values: np.ndarray) -> None:
+    """Shell sort: as quick as NumPy's on a few dozen values, and far quicker to compile."""
+    gap = len(values) // 2
+    while gap > 0:
+        for i in range(gap, len(values)):
+            value, j = values[i], i
+            while j >= gap and values[j - gap] > value:
+                values[j] = values[j - gap]
+                j -= gap
+            values[j] = value
+        gap = 1 if gap == 2 else gap * 5 // 11
+
+
+@kernel
+def finite_median(values: np.ndarray) -> float:
+    """The median of a short array, leaving out NaN; NaN if nothing is left."""
+    kept, count = np.empty(len(values)), 0
+    for value in values:
+        if not np.isnan(value):
+            kept[count] = value
+            count += 1
+    if count == 0:
+        return np.nan
+    sort_in_place(kept[:count])
+    return 0.5 * (kept[(count - 1) // 2] + kept[count // 2])
+
+
+@kernel
+def running_median(values: np.ndarray, reach: int) -> np.ndarray:
+    """The median of each value and `reach` neighbours on either side, leaving out NaN."""
+    medians = np.empty(len(values))
+    for i in range(len(values)):
+        medians[i] = finite_median(values[max(0, i - reach) : i + reach + 1])
+    return medians
+
+
+@kernel
+def vertex_offset(before: float, at: float, after: float) -> float:
+    """Where the parabola through three samples turns, in samples from the middle one."""
+    curvature = before - 2 * at + after
+    if curvature == 0:
+        return 0.0
+    return min(0.5, max(-0.5, 0.5 * (before - after) / curvature))
+
+
+def runs(mask: np.ndarray) -> np.ndarray:
+    """Start and stop (exclusive) of each run of True, one run a row."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def nearest(sorted_values: np.ndarray, value: float) -> int:
+    """The index of the entry closest to `value`. The array must not be empty."""
+    right = min(int(np.searchsorted(sorted_values, value)), len(sorted_values) - 1)
+    left = max(right - 1, 0)
+    return left if value - sorted_values[left] <= sorted_values[right] - value else right

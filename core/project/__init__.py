@@ -1,0 +1,1 @@
+"""Settings, edits, results kept up to date, and their files."""

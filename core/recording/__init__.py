@@ -1,0 +1,1 @@
+"""A recording, its lead names and its derived leads."""

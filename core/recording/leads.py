@@ -1,0 +1,38 @@
+"""Lead names: one spelling for each standard lead."""
+
+import re
+from collections.abc import Sequence
+
+LIMB_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF")
+CHEST_LEADS = ("V1", "V2", "V3", "V4", "V5", "V6")
+STANDARD_LEADS = LIMB_LEADS + CHEST_LEADS
+VCG_LEADS = ("X", "Y", "Z")
+GLOBAL = "global"
+"""Stands where a lead's name would, for a beat's one multilead set of marks."""
+
+_EXTRA_LEADS = ("V7", "V8", "V9", "V3R", "V4R", "V5R", "V6R", "MLI", "MLII", "MLIII")
+_SPELLINGS = {name.lower(): name for name in STANDARD_LEADS + VCG_LEADS + _EXTRA_LEADS} | {
+    "vx": "X", "vy": "Y", "vz": "Z", "di": "I", "dii": "II", "diii": "III",
+}  # fmt: skip
+_PREFIX = re.compile(r"^(?:mdc[\s_]ecg[\s_]lead|ecg|ekg|lead)[\s_:-]*")
+
+
+def standard_name(name: str) -> str | None:
+    """The standard spelling of a lead, or None. Modified leads such as MLII stay apart from II."""
+    key = name.strip().lower()
+    while (shorter := _PREFIX.sub("", key)) != key:
+        key = shorter
+    return _SPELLINGS.get(key)
+
+
+def normalise_names(names: Sequence[str]) -> tuple[str, ...]:
+    """Standard spellings where they exist; every name distinct and none empty."""
+    result: list[str] = []
+    for position, name in enumerate(names, start=1):
+        base = standard_name(name) or " ".join(name.split()) or f"ECG{position}"
+        unique, copy = base, 1
+        while unique.lower() in (GLOBAL, *map(str.lower, result)):
+            copy += 1
+            unique = f"{base} ({copy})"
+        result.append(unique)
+    return tuple(result)

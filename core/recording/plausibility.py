@@ -1,0 +1,35 @@
+"""Signs that a recording's amplitudes should not be taken at face value."""
+
+import numpy as np
+
+from .recording import Recording
+
+_PLAUSIBLE_RANGE_MV = (0.05, 25.0)
+_EINTHOVEN_TOLERANCE = 0.1
+
+
+def amplitude_warnings(recording: Recording) -> list[str]:
+    probes = [probe - _row_means(probe) for probe in recording.probes(8, 4.0)]
+    probes = [np.nan_to_num(probe) for probe in probes if np.isfinite(probe).any()]
+    if not probes:
+        return []
+    warnings = []
+    range_mv = np.median([np.ptp(probe, axis=1).max() for probe in probes])
+    if range_mv > 0 and not _PLAUSIBLE_RANGE_MV[0] <= range_mv <= _PLAUSIBLE_RANGE_MV[1]:
+        warnings.append(
+            f"The largest lead spans {range_mv:.3g} mV, which is unlikely for an ECG: "
+            "check the file's gain and unit."
+        )
+    if {"I", "II", "III"} <= set(recording.leads):
+        one, two, three = recording.derive(np.hstack(probes), ["I", "II", "III"])
+        if np.std(one + three - two) > _EINTHOVEN_TOLERANCE * max(map(np.std, (one, two, three))):
+            warnings.append(
+                "Leads I + III do not add up to II, so gains or labels are wrong: "
+                "do not rely on amplitudes or on X, Y, Z."
+            )
+    return warnings
+
+
+def _row_means(probe: np.ndarray) -> np.ndarray:
+    counts = np.maximum(np.isfinite(probe).sum(axis=1, keepdims=True), 1)
+    return np.nansum(probe, axis=1, keepdims=True) / counts

@@ -1,0 +1,126 @@
+"""A multilead ECG of any length, read a span at a time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import RecordingError
+from .derived import lead_weights, mix
+from .leads import STANDARD_LEADS, VCG_LEADS, normalise_names
+
+MIN_FS_HZ, MAX_FS_HZ = 50.0, 32_000.0
+MAX_LEADS = 256
+MAX_DURATION_S = 31 * 86_400.0
+_CHUNK_VALUES = 2_000_000
+
+SampleReader = Callable[[int, int], np.ndarray]
+"""Gives the stored leads from `start` to `stop`, both inside the recording: lead x sample, mV."""
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a file may leave unsaid. These never override what it does state."""
+
+    fs_hz: float | None = None
+    unit: str | None = None
+    leads: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """`leads` are the stored ECG leads; `all_leads` adds those that can be derived."""
+
+    name: str
+    fs_hz: float
+    leads: tuple[str, ...]
+    n_samples: int
+    reader: SampleReader = field(repr=False)
+    warnings: tuple[str, ...] = ()
+    synthetic: bool = False
+    path: Path | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    def __post_init__(self) -> None:
+        if not MIN_FS_HZ <= self.fs_hz <= MAX_FS_HZ:
+            raise RecordingError(
+                f"{self.name} is sampled at {self.fs_hz:g} Hz; "
+                f"Repolar reads {MIN_FS_HZ:g} to {MAX_FS_HZ:g} Hz."
+            )
+        if not 1 <= len(self.leads) <= MAX_LEADS:
+            raise RecordingError(
+                f"{self.name} has {len(self.leads)} leads; Repolar reads 1 to {MAX_LEADS}."
+            )
+        if self.n_samples < 1:
+            raise RecordingError(f"{self.name} holds no samples.")
+        if self.duration_s > MAX_DURATION_S:
+            raise RecordingError(
+                f"{self.name} is longer than the limit of {MAX_DURATION_S / 86_400:g} days."
+            )
+
+    @classmethod
+    def from_array(
+        cls, signal_mv: np.ndarray, fs_hz: float, leads: Sequence[str], name: str = "recording"
+    ) -> "Recording":
+        """A recording from a lead x sample array in mV."""
+        samples = np.array(signal_mv, np.float32, ndmin=2)
+        if samples.ndim != 2 or len(samples) != len(leads):
+            raise RecordingError(
+                f"The signal must have one row for each of the {len(leads)} leads; "
+                f"its shape is {samples.shape}."
+            )
+        samples[np.isinf(samples)] = np.nan
+        names = normalise_names(leads)
+        return cls(name, float(fs_hz), names, samples.shape[1], lambda a, b: samples[:, a:b])
+
+    @property
+    def duration_s(self) -> float:
+        return self.n_samples / self.fs_hz
+
+    @cached_property
+    def _weights(self) -> dict[str, np.ndarray]:
+        return lead_weights(self.leads)
+
+    @cached_property
+    def all_leads(self) -> tuple[str, ...]:
+        """Stored and derived leads: the standard ones in their usual order, then the others."""
+        standard = [name for name in STANDARD_LEADS if name in self._weights]
+        return (*standard, *(name for name in self._weights if name not in standard))
+
+    @cached_property
+    def marked_leads(self) -> tuple[str, ...]:
+        """The leads that get wave marks: all but a derived X, Y and Z."""
+        return tuple(n for n in self.all_leads if n in self.leads or n not in VCG_LEADS)
+
+    def read(self, start: int, stop: int, leads: Sequence[str] | None = None) -> np.ndarray:
+        """Lead x sample in mV, the stored leads by default. NaN in gaps and past either end."""
+        stored = np.full((len(self.leads), max(stop - start, 0)), np.nan, np.float32)
+        first, last = max(start, 0), min(stop, self.n_samples)
+        if first < last:
+            stored[:, first - start : last - start] = self.reader(first, last)
+        return stored if leads is None else self.derive(stored, leads)
+
+    def derive(self, stored_mv: np.ndarray, leads: Sequence[str]) -> np.ndarray:
+        """The named leads, from any signal that has one row per stored lead."""
+        if tuple(leads) == self.leads:
+            return stored_mv
+        for name in leads:
+            if name not in self._weights:
+                raise RecordingError(
+                    f"{self.name} has no lead {name}; it has {', '.join(self.all_leads)}."
+                )
+        return mix(stored_mv, [self._weights[name] for name in leads])
+
+    def chunks(self) -> Iterator[tuple[int, np.ndarray]]:
+        """The stored leads in pieces of a few megabytes, each with its first sample's number."""
+        length = _CHUNK_VALUES // len(self.leads)
+        for start in range(0, self.n_samples, length):
+            yield start, self.read(start, min(start + length, self.n_samples))
+
+    def probes(self, count: int, length_s: float) -> list[np.ndarray]:
+        """Up to `count` short spans of the stored leads, spread over the recording."""
+        length = min(round(length_s * self.fs_hz), self.n_samples)
+        starts = np.linspace(0, self.n_samples - length, min(count, self.n_samples // length))
+        return [self.read(int(start), int(start) + length) for start in starts]
