@@ -58,6 +58,19 @@ def running_median(values: np.ndarray, reach: int) -> np.ndarray:
 
 
 @kernel
+def windowed_median(time_s: np.ndarray, values: np.ndarray, reach_s: float) -> np.ndarray:
+    """The median of the values within `reach_s` of each time, leaving out NaN."""
+    medians, low, high = np.empty(len(values)), 0, 0
+    for i in range(len(values)):
+        while time_s[low] < time_s[i] - reach_s:
+            low += 1
+        while high < len(values) and time_s[high] <= time_s[i] + reach_s:
+            high += 1
+        medians[i] = finite_median(values[low:high])
+    return medians
+
+
+@kernel
 def vertex_offset(before: float, at: float, after: float) -> float:
     """Where the parabola through three samples turns, in samples from the middle one."""
     curvature = before - 2 * at + after
@@ -76,3 +89,10 @@ def nearest(sorted_values: np.ndarray, value: float) -> int:
     right = min(int(np.searchsorted(sorted_values, value)), len(sorted_values) - 1)
     left = max(right - 1, 0)
     return left if value - sorted_values[left] <= sorted_values[right] - value else right
+
+
+def between(sorted_values: np.ndarray, low: float, high: float) -> slice:
+    """The entries from `low` to `high`, both included."""
+    return slice(
+        int(np.searchsorted(sorted_values, low)), int(np.searchsorted(sorted_values, high, "right"))
+    )

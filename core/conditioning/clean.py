@@ -1,7 +1,6 @@
 """A recording as the analyses see it: filtered, and at one working rate."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
@@ -13,8 +12,8 @@ from .settings import ConditioningSettings
 WORKING_HZ = 250
 """The rate for which the wavelet filters are defined. Marks fall between its samples."""
 
-CHUNK_S = 300
 _LONGEST_BRIDGED_GAP_S = 0.012
+_PIECE_VALUES = 1_000_000
 
 
 class CleanSignal:
@@ -37,8 +36,12 @@ class CleanSignal:
         """Stored lead x sample in mV; NaN in and beside gaps, and past either end."""
         result = np.full((len(self.recording.leads), stop - start), np.nan, np.float32)
         first, last = max(start, 0), min(stop, self.n_samples)
-        if first < last:
-            result[:, first - start : last - start] = self._filtered(first, last)
+        piece = max(
+            int(_PIECE_VALUES / len(result) * WORKING_HZ / self.recording.fs_hz), WORKING_HZ
+        )
+        for low in range(first, last, piece):
+            high = min(low + piece, last)
+            result[:, low - start : high - start] = self._filtered(low, high)
         return result
 
     def _filtered(self, start: int, stop: int) -> np.ndarray:
@@ -55,9 +58,3 @@ class CleanSignal:
         if (end := self.recording.n_samples - origin) < raw_mv.shape[1]:
             raw_mv[:, end:] = raw_mv[:, [end - 1]]
         return resample(raw_mv, origin, self._table, start, stop, step)
-
-
-def beat_chunks(time_s: np.ndarray, chunk_s: float = CHUNK_S) -> list[slice]:
-    """The beats, grouped by the chunk of the recording that they fall in."""
-    edges = np.flatnonzero(np.diff(time_s // chunk_s, prepend=-np.inf, append=np.inf))
-    return [slice(int(a), int(b)) for a, b in pairwise(edges)] if len(time_s) else []

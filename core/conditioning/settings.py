@@ -3,14 +3,18 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..errors import require_range
+from ..errors import SettingsError, require_range
 
 
 @dataclass(frozen=True)
 class ConditioningSettings:
     mains: Literal["auto", "50", "60", "off"] = "auto"
-    lowpass_hz: float = 45.0
+    lowpass_hz: float = 40.0
     remove_baseline: bool = True
 
     def __post_init__(self) -> None:
+        if self.mains not in ("auto", "50", "60", "off"):
+            raise SettingsError(
+                f'conditioning.mains must be "auto", "50", "60" or "off", not {self.mains!r}.'
+            )
         require_range("conditioning.lowpass_hz", self.lowpass_hz, 20, 100)

@@ -19,6 +19,7 @@ def write_wfdb(recording: Recording, header_path: Path) -> None:
     name = header_path.stem
     if not re.fullmatch(r"[-\w]+", name, re.ASCII):
         raise RecordingError(f"A WFDB record's name has only letters, digits, - and _: {name!r}.")
+    header_path.parent.mkdir(parents=True, exist_ok=True)
     checksums = np.zeros(len(recording.leads), np.int64)
     with replacing(header_path.with_suffix(".dat")) as scratch, scratch.open("wb") as file:
         for _, chunk_mv in recording.chunks():

@@ -1,0 +1,67 @@
+"""What is known about each beat before its waves are marked."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+NORMAL, SUPRAVENTRICULAR, VENTRICULAR, UNCLASSIFIED = "N", "S", "V", "Q"
+CLASS_NAMES = {
+    NORMAL: "normal",
+    SUPRAVENTRICULAR: "supraventricular premature",
+    VENTRICULAR: "ventricular",
+    UNCLASSIFIED: "unclassified",
+}
+LONGEST_RR_S = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """One entry per beat, in order of time."""
+
+    time_s: np.ndarray
+    label: np.ndarray
+    """The class, as one letter."""
+    lead_in_s: np.ndarray
+    """From the start of QRS activity in any lead to `time_s`."""
+    lead_out_s: np.ndarray
+    """From `time_s` to the end of QRS activity."""
+    after_gap: np.ndarray
+    """Whether signal is missing between the previous beat and this one."""
+
+    @classmethod
+    def unexamined(cls, time_s: np.ndarray) -> "Beats":
+        n = len(time_s)
+        lead_s = np.full(n, 0.05)
+        return cls(time_s, np.full(n, UNCLASSIFIED), lead_s, lead_s.copy(), np.zeros(n, bool))
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    def __getitem__(self, index: slice | np.ndarray) -> "Beats":
+        return Beats(*(getattr(self, field.name)[index] for field in fields(self)))
+
+    def put(self, index: int | slice, other: "Beats") -> None:
+        """Overwrite some beats, while a table is being built."""
+        rows = slice(index, index + 1) if isinstance(index, int) else index
+        for field in fields(self):
+            getattr(self, field.name)[rows] = getattr(other, field.name)
+
+    @property
+    def has_dominant_shape(self) -> np.ndarray:
+        return (self.label == NORMAL) | (self.label == SUPRAVENTRICULAR)
+
+    @property
+    def is_ectopic(self) -> np.ndarray:
+        return (self.label == VENTRICULAR) | (self.label == SUPRAVENTRICULAR)
+
+    @property
+    def rr_s(self) -> np.ndarray:
+        """The interval that ends at each beat; NaN where beats may have gone unseen."""
+        rr_s = np.diff(self.time_s, prepend=np.nan)
+        return np.where(self.after_gap | (rr_s > LONGEST_RR_S), np.nan, rr_s)
+
+    @property
+    def knot_s(self) -> np.ndarray:
+        """Isoelectric points: each PR segment, unless an early beat puts it on a T wave."""
+        on_t_wave = self.is_ectopic & (self.rr_s < 0.6)
+        return np.sort((self.time_s - self.lead_in_s - 0.012)[~on_t_wave])

@@ -1,0 +1,135 @@
+"""Peaks of QRS energy over all leads: everything that might be a beat."""
+
+import numpy as np
+
+from ..conditioning.clean import WORKING_HZ
+from ..kernels import finite_median, kernel
+
+BLOCK = WORKING_HZ
+"""Signal and noise levels are estimated per block of this many samples."""
+
+MARGIN_BLOCKS = 9
+TIME, HEIGHT, NOISE, SIZE_MV = range(4)
+"""Columns of a candidate: its sample, its height where a typical beat has 1, the noise around it
+on that scale, and its absolute size."""
+
+_LEVEL_REACH_BLOCKS = 6
+_ENERGY_REACH = 10
+_SEPARATION = 50
+_CENTROID_REACH = 25
+_SMALLEST_QRS_MV = 0.004
+_BEST_SNR = 15.0
+
+
+def find_candidates(signal_mv: np.ndarray) -> np.ndarray:
+    """One row per candidate. The span is whole blocks, and its margins are not to be used."""
+    envelopes = np.stack([_slope_envelope(lead) for lead in signal_mv])
+    blocks = envelopes.reshape(len(envelopes), -1, BLOCK)
+    quiet = np.partition(blocks[:, :, ::5], BLOCK // 15, axis=2)[:, :, BLOCK // 15]
+    levels = np.stack([_beat_level(peaks) for peaks in blocks.max(axis=2)])
+    weights = np.minimum(levels / np.maximum(quiet, 1e-6), _BEST_SNR) ** 2
+    # A lead that is flat or missing here has no say.
+    weights[(levels < _SMALLEST_QRS_MV) | (blocks.max(axis=2) < 0.02 * levels)] = 1e-9
+    levels = np.maximum(levels, _SMALLEST_QRS_MV)
+    noise = (weights * quiet / levels).sum(axis=0) / weights.sum(axis=0)
+    return _peaks(_combine(envelopes, levels, weights), envelopes, noise)
+
+
+def strongest_near(signal_mv: np.ndarray, sample: int, reach: int) -> float:
+    """The centre of the QRS energy close to a sample that a user pointed at."""
+    combined = np.sqrt(np.sum([_slope_envelope(lead) ** 2 for lead in signal_mv], axis=0))
+    peak = sample - reach + int(np.argmax(combined[sample - reach : sample + reach + 1]))
+    if combined[peak] < _SMALLEST_QRS_MV:
+        return float(sample)
+    return float(np.clip(_centroid(combined, peak), sample - reach, sample + reach))
+
+
+@kernel
+def _slope_envelope(lead_mv: np.ndarray) -> np.ndarray:
+    """RMS, over 84 ms, of a band-pass that peaks near 17 Hz. Zero in gaps."""
+    n = len(lead_mv)
+    power = np.zeros(n, np.float32)
+    for i in range(8, n - 8):
+        fast = lead_mv[i + 2] + lead_mv[i + 3] - lead_mv[i - 2] - lead_mv[i - 3]
+        slow = lead_mv[i + 7] + lead_mv[i + 8] - lead_mv[i - 7] - lead_mv[i - 8]
+        slope = np.float32(0.5) * (fast - slow / np.float32(3))
+        if not np.isnan(slope):
+            power[i] = slope * slope
+    envelope, total = np.zeros(n, np.float32), 0.0
+    width = 2 * _ENERGY_REACH + 1
+    for i in range(n):
+        total += np.float64(power[i]) - (power[i - width] if i >= width else 0.0)
+        if i >= width:
+            envelope[i - _ENERGY_REACH] = np.sqrt(max(total, 0.0) / width)
+    return envelope
+
+
+@kernel
+def _beat_level(block_peaks: np.ndarray) -> np.ndarray:
+    """The height of a typical beat near each block: the median of two-second maxima."""
+    pairs = np.full(len(block_peaks), np.nan)
+    for k in range(len(block_peaks) - 1):
+        if max(block_peaks[k], block_peaks[k + 1]) > 1e-4:
+            pairs[k] = max(block_peaks[k], block_peaks[k + 1])
+    levels = np.zeros(len(pairs))
+    for k in range(len(pairs)):
+        level = finite_median(pairs[max(0, k - _LEVEL_REACH_BLOCKS) : k + _LEVEL_REACH_BLOCKS])
+        levels[k] = 0.0 if np.isnan(level) else level
+    return levels
+
+
+@kernel
+def _combine(envelopes: np.ndarray, levels: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The weighted mean of the leads' envelopes, each in units of its typical beat."""
+    n_leads, n_blocks = levels.shape
+    combined = np.zeros(envelopes.shape[1], np.float32)
+    shares = np.empty(levels.shape)
+    for k in range(n_blocks):
+        total = 0.0
+        for lead in range(n_leads):
+            total += weights[lead, k]
+        for lead in range(n_leads):
+            shares[lead, k] = weights[lead, k] / total / levels[lead, k]
+    for lead in range(n_leads):
+        for k in range(n_blocks - 1):
+            first, change = k * BLOCK + BLOCK // 2, shares[lead, k + 1] - shares[lead, k]
+            for j in range(BLOCK):
+                share = shares[lead, k] + change * j / BLOCK
+                combined[first + j] += share * envelopes[lead, first + j]
+    return combined
+
+
+@kernel
+def _peaks(combined: np.ndarray, envelopes: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    found, count = np.empty((len(combined) // _SEPARATION + 1, 4)), 0
+    for i in range(BLOCK, len(combined) - BLOCK):
+        height = combined[i]
+        if height < 0.08 or height <= combined[i - 1] or height < combined[i + 1]:
+            continue
+        highest = True
+        for j in range(1, _SEPARATION + 1):
+            if combined[i - j] >= height or combined[i + j] > height:
+                highest = False
+                break
+        if highest:
+            size_mv = 0.0
+            for lead in range(len(envelopes)):
+                size_mv = max(size_mv, envelopes[lead, i])
+            found[count, TIME] = _centroid(combined, i)
+            found[count, HEIGHT] = height
+            found[count, NOISE] = noise[i // BLOCK]
+            found[count, SIZE_MV] = size_mv
+            count += 1
+    return found[:count]
+
+
+@kernel
+def _centroid(combined: np.ndarray, peak: int) -> float:
+    """The centre of the hump's upper half, which is far steadier than its flat top."""
+    moment = mass = 0.0
+    for j in range(-_CENTROID_REACH, _CENTROID_REACH + 1):
+        excess = combined[peak + j] - 0.6 * combined[peak]
+        if excess > 0:
+            moment += j * excess
+            mass += excess
+    return peak + moment / mass

@@ -1,0 +1,49 @@
+"""Cut a list of beats into pieces whose signal fits in memory."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..kernels import between
+from .clean import WORKING_HZ
+
+CHUNK_S = 600
+_BEAT_REACH_S = 1.5
+
+
+@dataclass(frozen=True)
+class BeatChunk:
+    """The beats to work out, the wider set that they depend on, and the samples that cover it."""
+
+    own: slice
+    context: slice
+    start: int
+    stop: int
+
+    @property
+    def own_in_context(self) -> slice:
+        return slice(self.own.start - self.context.start, self.own.stop - self.context.start)
+
+    def samples(self, time_s: np.ndarray) -> np.ndarray:
+        """Times as positions in this chunk's signal."""
+        return time_s * WORKING_HZ - self.start
+
+
+def beat_chunks(time_s: np.ndarray, context_s: float, chunk_s: float = CHUNK_S) -> list[BeatChunk]:
+    """Beats grouped by multiples of `chunk_s`, each group with `context_s` on either side."""
+    if not len(time_s):
+        return []
+    edges = np.flatnonzero(np.diff(time_s // chunk_s, prepend=-np.inf, append=np.inf))
+    return [chunk_around(time_s, slice(*own), context_s) for own in pairwise(edges.tolist())]
+
+
+def chunk_around(time_s: np.ndarray, own: slice, context_s: float) -> BeatChunk:
+    context = between(time_s, time_s[own.start] - context_s, time_s[own.stop - 1] + context_s)
+    return BeatChunk(
+        own=own,
+        context=context,
+        start=math.floor((time_s[context.start] - _BEAT_REACH_S) * WORKING_HZ),
+        stop=math.ceil((time_s[context.stop - 1] + _BEAT_REACH_S) * WORKING_HZ),
+    )

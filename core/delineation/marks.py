@@ -1,0 +1,7 @@
+"""The nine marks of a beat, and the order that they keep."""
+
+MARKS = ("p_on", "p_peak", "p_end", "qrs_on", "qrs_peak", "qrs_end", "t_on", "t_peak", "t_end")
+P_ON, P_PEAK, P_END, QRS_ON, QRS_PEAK, QRS_END, T_ON, T_PEAK, T_END = range(len(MARKS))
+MARK_TITLES = (
+    "P onset", "P peak", "P end", "QRS onset", "QRS peak", "QRS end", "T onset", "T peak", "T end",
+)  # fmt: skip

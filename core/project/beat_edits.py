@@ -1,0 +1,109 @@
+"""The beats as the user has left them: automatic ones, less those deleted, plus those added."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..beats import classes
+from ..beats.beats import Beats
+from ..conditioning.clean import CleanSignal
+from ..delineation import delineate
+from ..delineation.marks import MARKS
+from ..kernels import between, nearest
+from .automatic import Automatic
+from .edits import AddBeat, DeleteBeat
+
+SAME_BEAT_S = 0.1
+"""An edit finds its beat within this distance, whichever analysis found the beat."""
+
+Neighbourhood = tuple[float, float, float]
+"""The times of a beat's predecessor, itself and its successor; infinite where there is none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Remeasured:
+    """Automatic results for one beat that was added, or whose neighbour was added or deleted."""
+
+    beat: Beats
+    offsets_s: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class EditedBeats:
+    beats: Beats
+    source: np.ndarray
+    """Each beat's row in the automatic results; -1 if the user added it."""
+    remeasured: dict[int, Remeasured]
+    changed_s: np.ndarray
+    """The times of all beats that are new, gone or measured again."""
+    unmatched: int
+    """Deletions that found no beat."""
+
+
+def find_beat(time_s: np.ndarray, wanted_s: float, within_s: float = SAME_BEAT_S) -> int | None:
+    if not len(time_s):
+        return None
+    beat = nearest(time_s, wanted_s)
+    return beat if abs(time_s[beat] - wanted_s) <= within_s else None
+
+
+def apply_beat_edits(
+    clean: CleanSignal,
+    automatic: Automatic,
+    edits: Sequence[AddBeat | DeleteBeat],
+    cache: dict[Neighbourhood, Remeasured],
+) -> EditedBeats:
+    automatic_s = automatic.beats.time_s
+    kept, added_s, unmatched = np.ones(len(automatic_s), bool), list[float](), 0
+    for edit in edits:
+        added = next((t for t in added_s if abs(t - edit.time_s) <= SAME_BEAT_S), None)
+        row = find_beat(automatic_s, edit.time_s)
+        if isinstance(edit, AddBeat):
+            if added is None and (row is None or not kept[row]):
+                added_s.append(edit.time_s)
+        elif added is not None:
+            added_s.remove(added)
+        elif row is not None:
+            kept[row] = False
+        else:
+            unmatched += 1
+
+    time_s = np.concatenate([automatic_s[kept], added_s])
+    order = np.argsort(time_s, kind="stable")
+    source = np.concatenate([np.flatnonzero(kept), np.full(len(added_s), -1)])[order]
+    time_s = time_s[order]
+    # A beat keeps its automatic results only while both of its neighbours are the same.
+    padded = np.concatenate([[-1], np.where(source < 0, -9, source), [len(automatic_s)]])
+    steps = np.diff(padded)
+    disturbed = np.flatnonzero((steps[:-1] != 1) | (steps[1:] != 1)).tolist()
+
+    beats = automatic.beats[source] if len(automatic_s) else Beats.unexamined(time_s.copy())
+    padded_s = np.concatenate([[-np.inf], time_s, [np.inf]])
+    remeasured = {}
+    for beat in disturbed:
+        before_s, own_s, after_s = padded_s[beat : beat + 3].tolist()
+        key = (before_s, own_s, after_s)
+        if key not in cache:
+            cache[key] = _remeasure(clean, automatic, key)
+        remeasured[beat] = cache[key]
+        beats.put(beat, cache[key].beat)
+    changed_s = np.sort(np.concatenate([automatic_s[~kept], time_s[disturbed]]))
+    return EditedBeats(beats, source, remeasured, changed_s, unmatched)
+
+
+def _remeasure(clean: CleanSignal, automatic: Automatic, times_s: Neighbourhood) -> Remeasured:
+    """Only these three beats differ from the automatic ones, so the order of edits cannot matter."""
+    before_s, own_s, after_s = times_s
+    automatic_s = automatic.beats.time_s
+    others_s = automatic_s[(automatic_s < before_s) | (automatic_s > after_s)]
+    context_s = np.sort(np.concatenate([others_s, times_s]))
+    context_s = context_s[between(context_s, own_s - classes.CONTEXT_S, own_s + classes.CONTEXT_S)]
+    beats = classes.describe_beats(clean, context_s)
+    beats = beats[between(context_s, own_s - delineate.CONTEXT_S, own_s + delineate.CONTEXT_S)]
+    own = nearest(beats.time_s, own_s)
+    if automatic.offsets_s is None:
+        offsets_s = np.full((1 + len(clean.recording.marked_leads), len(MARKS)), np.nan, np.float32)
+    else:
+        offsets_s = delineate.delineate(clean, beats)[own].copy()
+    return Remeasured(beats[own : own + 1], offsets_s)

@@ -1,0 +1,146 @@
+"""Edits, and the one log that serves undo, redo, the audit trail and crash recovery.
+
+An edit names a time, never a beat number, so it outlives a new analysis.
+"""
+
+import getpass
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from typing import ClassVar, Literal
+
+from ..delineation.marks import MARK_TITLES, MARKS
+from ..recording.leads import GLOBAL
+
+UNREVIEWED, ACCEPTED, REJECTED = VERDICTS = ("unreviewed", "accepted", "rejected")
+
+
+@dataclass(frozen=True)
+class MoveMark:
+    """Set one mark of the beat at `time_s`. None stands for an absent mark."""
+
+    kind: ClassVar[str] = "move_mark"
+    time_s: float
+    lead: str
+    mark: str
+    before_s: float | None
+    after_s: float | None
+
+    def describe(self) -> str:
+        title = MARK_TITLES[MARKS.index(self.mark)]
+        title += "" if self.lead == GLOBAL else f" in {self.lead}"
+        if self.after_s is None:
+            return f"Remove {title}"
+        if self.before_s is None:
+            return f"Place {title}"
+        return f"Move {title} by {1000 * (self.after_s - self.before_s):+.1f} ms"
+
+
+@dataclass(frozen=True)
+class AddBeat:
+    kind: ClassVar[str] = "add_beat"
+    time_s: float
+
+    def describe(self) -> str:
+        return "Add beat"
+
+
+@dataclass(frozen=True)
+class DeleteBeat:
+    kind: ClassVar[str] = "delete_beat"
+    time_s: float
+
+    def describe(self) -> str:
+        return "Delete beat"
+
+
+@dataclass(frozen=True)
+class ReviewEpisode:
+    """A verdict on the alternans episode from `time_s` to `end_s`."""
+
+    kind: ClassVar[str] = "review_episode"
+    time_s: float
+    end_s: float
+    before: str
+    after: str
+
+    def describe(self) -> str:
+        return f"Mark episode as {self.after}"
+
+
+Edit = MoveMark | AddBeat | DeleteBeat | ReviewEpisode
+Action = Literal["edit", "undo", "redo"]
+_EDIT_KINDS: dict[str, type[Edit]] = {
+    kind.kind: kind for kind in (MoveMark, AddBeat, DeleteBeat, ReviewEpisode)
+}
+
+
+@dataclass(frozen=True)
+class LogEntry:
+    """One step by one person. An undo or a redo has no edits of its own."""
+
+    action: Action
+    reviewer: str
+    at: str
+    edits: tuple[Edit, ...] = ()
+
+    @classmethod
+    def now(cls, action: Action, reviewer: str, edits: Iterable[Edit] = ()) -> "LogEntry":
+        return cls(action, reviewer, datetime.now(UTC).isoformat(timespec="seconds"), tuple(edits))
+
+    def describe(self) -> str:
+        if len(self.edits) == 1:
+            return self.edits[0].describe()
+        return f"Correct {len(self.edits)} marks"
+
+    def to_json(self) -> str:
+        edits = [{"kind": edit.kind, **asdict(edit)} for edit in self.edits]
+        fields = {"action": self.action, "reviewer": self.reviewer, "at": self.at, "edits": edits}
+        return json.dumps(fields, allow_nan=False)
+
+    @classmethod
+    def from_json(cls, text: str) -> "LogEntry":
+        """Raises ValueError on anything but a whole, known entry."""
+        try:
+            fields = json.loads(text)
+            edits = tuple(_EDIT_KINDS[edit.pop("kind")](**edit) for edit in fields.pop("edits"))
+            return cls(edits=edits, **fields)
+        except (KeyError, TypeError, AttributeError) as error:
+            raise ValueError(f"unknown log entry {text[:60]!r}") from error
+
+
+class EditLog:
+    """Entries are only ever appended; the undo and redo stacks follow from them."""
+
+    def __init__(self, entries: Iterable[LogEntry] = ()) -> None:
+        self.entries: list[LogEntry] = []
+        self.subjects: list[LogEntry] = []
+        """For each entry, the step that it made, undid or redid."""
+        self.done: list[LogEntry] = []
+        self.undone: list[LogEntry] = []
+        for entry in entries:
+            self.append(entry)
+
+    def append(self, entry: LogEntry) -> None:
+        if entry.action == "edit":
+            self.done.append(entry)
+            self.undone.clear()
+        elif entry.action == "undo" and self.done:
+            self.undone.append(self.done.pop())
+        elif entry.action == "redo" and self.undone:
+            self.done.append(self.undone.pop())
+        else:
+            raise ValueError(f"the log holds a {entry.action!r} with nothing to act on")
+        self.subjects.append(self.undone[-1] if entry.action == "undo" else self.done[-1])
+        self.entries.append(entry)
+
+    def edits_in_force(self) -> tuple[Edit, ...]:
+        return tuple(edit for entry in self.done for edit in entry.edits)
+
+
+def default_reviewer() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError, ImportError):  # an account without a name, as in containers
+        return "unknown"

@@ -1,0 +1,277 @@
+"""A recording with its analysis and its edits. The window, batch runs and scripts all use this."""
+
+import os
+import uuid
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
+from pathlib import Path
+
+from ..conditioning.clean import CleanSignal
+from ..errors import EditError, ProjectError, explain
+from ..formats.registry import read_recording
+from ..kernels import nearest
+from ..progress import Progress, no_progress
+from ..recording.leads import GLOBAL
+from ..recording.recording import Recording
+from . import edit_rules, store, stored_signal
+from .automatic import STAGES, Automatic, run_stages
+from .beat_edits import Neighbourhood, Remeasured
+from .edit_rules import MarkChange
+from .edits import Action, AddBeat, DeleteBeat, Edit, EditLog, LogEntry, default_reviewer
+from .journal import Journal
+from .measures import RECORD_MEASURES, Unknown
+from .results import BeatLevel, Results
+from .settings import Settings
+
+PathLike = str | os.PathLike[str]
+
+
+class Project:
+    """Beats and episodes are numbered from 0, as they stand at the moment of the call.
+
+    Once a project has a file, every edit is in a journal beside it before the call returns.
+    """
+
+    def __init__(self, recording: Recording, settings: Settings | None = None) -> None:
+        self.recording = recording
+        self.reviewer = default_reviewer()
+        self.path: Path | None = None
+        self.log = EditLog()
+        self.n_recovered = 0
+        self._settings = settings or Settings()
+        self._id = uuid.uuid4().hex
+        self._automatic: Automatic | None = None
+        self._remeasured: dict[Neighbourhood, Remeasured] = {}
+        self._results: Results | None = None
+        self._level: BeatLevel | None = None
+        self._journal: Journal | None = None
+        self._n_saved = 0
+        self._embed: bool | None = None
+
+    @classmethod
+    def open(
+        cls,
+        path: PathLike,
+        *,
+        source: PathLike | None = None,
+        fs_hz: float | None = None,
+        unit: str | None = None,
+        leads: Sequence[str] | None = None,
+    ) -> "Project":
+        """Open a project file with the unsaved edits of its journal, or start on a recording.
+
+        `source` is the new place of a linked recording; the other options go to `read_recording`.
+        """
+        path = Path(path)
+        if not is_project_path(path):
+            return cls(read_recording(path, fs_hz=fs_hz, unit=unit, leads=leads))
+        path = path.absolute()
+        contents = store.read_project(path, None if source is None else Path(source))
+        project = cls(contents.recording, contents.settings)
+        project._id, project.fingerprint = contents.project_id, contents.fingerprint
+        project._automatic, project._remeasured = contents.automatic, contents.remeasured
+        project._embed = contents.recording.path is None
+        project._extend_log(contents.entries, path)
+        project._recover(project._settle_at(path))
+        return project
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return stored_signal.fingerprint(self.recording)
+
+    @property
+    def name(self) -> str:
+        """The `record` of the tables: the project file's stem, else the recording's name."""
+        return self.path.stem if self.path else self.recording.name
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings
+
+    @property
+    def is_analysed(self) -> bool:
+        return self._automatic is not None and self._automatic.stages == STAGES
+
+    @property
+    def has_unsaved_edits(self) -> bool:
+        return len(self.log.entries) > self._n_saved
+
+    def analyse(
+        self,
+        settings: Settings | None = None,
+        *,
+        stages: Collection[str] = STAGES,
+        progress: Progress = no_progress,
+    ) -> Results:
+        """Run the stages that are missing or that new settings touch. All edits are kept.
+
+        If `progress` raises `Cancelled`, the project stays as it was.
+        """
+        settings, earlier = settings or self._settings, self._automatic
+        clean = CleanSignal(self.recording, settings.conditioning)
+        automatic = run_stages(clean, settings, stages, earlier, progress)
+        if automatic is not earlier:
+            if (
+                earlier is None
+                or automatic.beats is not earlier.beats
+                or automatic.offsets_s is not earlier.offsets_s
+            ):
+                self._remeasured = {}
+            self._settings, self._automatic = settings, automatic
+            self._results = self._level = None
+        return self._current_results(clean)
+
+    @property
+    def results(self) -> Results:
+        """The automatic results plus the edits. Analyses first if that has not been done."""
+        return self.analyse() if self._automatic is None else self._current_results()
+
+    def summary(self) -> dict[str, float | Unknown]:
+        """Every record-level measure by its column name."""
+        return {measure.name: measure.compute(self.results) for measure in RECORD_MEASURES}
+
+    def notices(self) -> list[str]:
+        """What a reader of the results should know, one sentence each."""
+        notices = ["Synthetic recording."] if self.recording.synthetic else []
+        notices += self.recording.warnings
+        if self.n_recovered:
+            notices.append(f"Unsaved steps were recovered from the journal: {self.n_recovered}.")
+        return notices + list(self.results.warnings if self._automatic else ())
+
+    def beat_near(self, time_s: float) -> int:
+        if not len(self.results.beats):
+            raise EditError("The recording has no beats.")
+        return nearest(self.results.beats.time_s, time_s)
+
+    def move_mark(self, beat: int, mark: str, time_s: float | None, lead: str = GLOBAL) -> None:
+        """Set one mark by hand; None removes it."""
+        self.move_marks([MarkChange(beat, mark, time_s, lead)])
+
+    def move_marks(self, changes: Iterable[MarkChange]) -> None:
+        """Set several marks as one step: all of them, or none if one is refused."""
+        if edits := edit_rules.mark_edits(self.results, changes):
+            self._append("edit", edits)
+
+    def add_beat(self, time_s: float) -> int:
+        """Add a beat on the QRS complex near `time_s`, mark its waves, and return its number."""
+        edit = edit_rules.add_beat_edit(self.results, time_s)
+        self._append("edit", [edit])
+        return self.beat_near(edit.time_s)
+
+    def delete_beat(self, beat: int) -> None:
+        self._append("edit", [edit_rules.delete_beat_edit(self.results, beat)])
+
+    def review_episode(self, episode: int, verdict: str) -> None:
+        """`verdict` is "accepted", "rejected" or "unreviewed"."""
+        self._append("edit", [edit_rules.review_edit(self.results, episode, verdict)])
+
+    def undo(self) -> LogEntry | None:
+        """Take back the last step and return it; None if there is none."""
+        return self._append("undo") if self.log.done else None
+
+    def redo(self) -> LogEntry | None:
+        return self._append("redo") if self.log.undone else None
+
+    def save(
+        self,
+        path: PathLike | None = None,
+        *,
+        embed: bool | None = None,
+        progress: Progress = no_progress,
+    ) -> None:
+        """Write the project file. By default the signal is embedded up to 200 MB, else linked."""
+        target = self.path if path is None else Path(path).absolute()
+        if target is None or not is_project_path(target):
+            raise ProjectError(f"A project needs a file name that ends in {store.SUFFIX}.")
+        if embed is None:
+            embed = (
+                stored_signal.should_embed(self.recording) if self._embed is None else self._embed
+            )
+        if not embed and self.recording.path is None:
+            raise ProjectError("This recording has no file of its own to link to.")
+        # A copy under a new name gets a new identity, so no journal left there can pass for its own.
+        project_id = self._id if target == self.path else uuid.uuid4().hex
+        contents = store.Contents(
+            project_id,
+            self.recording,
+            self.fingerprint,
+            self._settings,
+            self._automatic,
+            dict(self._remeasured),
+            list(self.log.entries),
+        )
+        try:
+            store.write_project(target, contents, embed, progress)
+        except OSError as error:
+            raise ProjectError(f"The project was not saved. {explain(error)}") from error
+        if self.recording.path is None and self.path not in (None, target):
+            self.recording = stored_signal.embedded_in(self.recording, target, self.fingerprint)
+            self._results = self._level = None
+        self.discard_journal()
+        self._id, self._embed = project_id, embed
+        self._settle_at(target).remove()
+
+    def journal_in(self, folder: PathLike) -> None:
+        """Until the first save, keep the journal in `folder`, and recover what it already holds."""
+        if self.path is None and not self.log.entries:
+            self._journal = Journal(
+                Path(folder) / f"{self.fingerprint}.journal", self.fingerprint, 0
+            )
+            self._recover(self._journal)
+
+    def discard_journal(self) -> None:
+        """Give up the unsaved edits on disk, so that the next opening does not recover them."""
+        if self._journal is not None:
+            self._journal.remove()
+
+    def detach_journal(self) -> None:
+        """Make further edits in memory only, and leave the journal on disk as it is."""
+        self._journal = None
+
+    def _settle_at(self, path: Path) -> Journal:
+        self.path, self._n_saved, self.n_recovered = path, len(self.log.entries), 0
+        self._journal = Journal(path.with_name(f"{path.name}.journal"), self._id, self._n_saved)
+        return self._journal
+
+    def _recover(self, journal: Journal) -> None:
+        entries = journal.read()
+        self._extend_log(entries, journal.path)
+        self.n_recovered = len(entries)
+
+    def _extend_log(self, entries: list[LogEntry], origin: Path) -> None:
+        try:
+            for entry in entries:
+                self.log.append(entry)
+        except ValueError as error:
+            raise ProjectError(f"{origin} is damaged: {error}.") from error
+        self._results = None
+
+    def _append(self, action: Action, edits: Iterable[Edit] = ()) -> LogEntry:
+        entry = LogEntry.now(action, self.reviewer, edits)
+        if self._journal is not None:
+            try:
+                self._journal.record(self.log.entries, entry)
+            except OSError as error:
+                raise ProjectError(
+                    f"The edit was not made, as it could not be kept safe. {explain(error)}. "
+                    "Save the project in another folder, then repeat the edit."
+                ) from error
+        self.log.append(entry)
+        self._results = None
+        return self.log.subjects[-1]
+
+    def _current_results(self, clean: CleanSignal | None = None) -> Results:
+        assert self._automatic is not None
+        if self._results is None:
+            edits, level = self.log.edits_in_force(), self._level
+            beat_edits = tuple(edit for edit in edits if isinstance(edit, AddBeat | DeleteBeat))
+            if level is None or level.edits != beat_edits:
+                clean = level.clean if level else clean
+                clean = clean or CleanSignal(self.recording, self._settings.conditioning)
+                level = BeatLevel(clean, self._automatic, beat_edits, self._remeasured)
+            self._level, self._results = level, Results(level, edits)
+        return self._results
+
+
+def is_project_path(path: Path) -> bool:
+    return path.suffix.lower() == store.SUFFIX

@@ -1,0 +1,175 @@
+"""The project file: plain HDF5, as `docs/project-file.md` describes it."""
+
+import json
+from dataclasses import asdict, dataclass, fields
+from importlib.metadata import version
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from ..alternans.episodes import Episode
+from ..alternans.llr import Track
+from ..beats.beats import Beats
+from ..delineation.marks import MARKS
+from ..errors import ProjectError, SettingsError
+from ..files import replacing
+from ..progress import Progress
+from ..recording.leads import GLOBAL
+from ..recording.recording import Recording
+from .automatic import Automatic
+from .beat_edits import Neighbourhood, Remeasured
+from .edits import LogEntry
+from .settings import Settings
+from .stored_signal import read_stored_recording, write_recording
+
+FORMAT_VERSION = 1
+SUFFIX = ".repolar"
+_FORMAT = "repolar-project"
+_UNITS = {"s": "s", "uv": "uV"}
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    project_id: str
+    recording: Recording
+    fingerprint: str
+    settings: Settings
+    automatic: Automatic | None
+    remeasured: dict[Neighbourhood, Remeasured]
+    entries: list[LogEntry]
+
+
+def write_project(path: Path, contents: Contents, embed: bool, progress: Progress) -> None:
+    """HDF5 does not survive a crash in mid-write, so a new file is renamed into place."""
+    with replacing(path) as scratch, h5py.File(scratch, "w", locking=False) as file:
+        file.attrs.update(
+            format=_FORMAT,
+            format_version=FORMAT_VERSION,
+            repolar_version=version("repolar"),
+            project_id=contents.project_id,
+            settings=json.dumps(contents.settings.to_dict()),
+        )
+        recording = contents.recording
+        group = file.create_group("recording")
+        write_recording(group, recording, contents.fingerprint, path, embed, progress)
+        if contents.automatic is not None:
+            _write_automatic(file.create_group("automatic"), contents.automatic, recording)
+            _write_remeasured(file.create_group("remeasured"), contents.remeasured)
+        _write_lines(file, "log", [entry.to_json() for entry in contents.entries])
+
+
+def read_project(path: Path, source: Path | None = None) -> Contents:
+    if not path.is_file():
+        raise ProjectError(f"{path} does not exist.")
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            _check_format(file, path)
+            settings = Settings.from_dict(json.loads(file.attrs["settings"]))
+            analysed = "automatic" in file
+            return Contents(
+                project_id=str(file.attrs["project_id"]),
+                recording=read_stored_recording(file["recording"], path, source),
+                fingerprint=str(file["recording"].attrs["fingerprint"]),
+                settings=settings,
+                automatic=_read_automatic(file["automatic"], settings) if analysed else None,
+                remeasured=_read_remeasured(file["remeasured"]) if analysed else {},
+                entries=[LogEntry.from_json(line) for line in file["log"].asstr()],
+            )
+    except PermissionError as error:
+        raise ProjectError(f"There is no permission to read {path}.") from error
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, SettingsError) as error:
+        raise ProjectError(
+            f"{path.name} is damaged, cut short or no Repolar project. It was left untouched."
+        ) from error
+
+
+def _check_format(file: h5py.File, path: Path) -> None:
+    if file.attrs["format"] != _FORMAT:
+        raise ValueError("another program's file")
+    if file.attrs["format_version"] > FORMAT_VERSION:
+        raise ProjectError(f"{path.name} was saved by a newer Repolar; update to open it.")
+    if _reaches_outside(file):
+        raise ProjectError(f"{path.name} refers to data in other files, which no project does.")
+
+
+def _reaches_outside(group: h5py.Group, depth: int = 0) -> bool:
+    for name in group:
+        if depth > 8 or not isinstance(group.get(name, getlink=True), h5py.HardLink):
+            return True
+        item = group[name]
+        if isinstance(item, h5py.Group):
+            if _reaches_outside(item, depth + 1):
+                return True
+        elif isinstance(item, h5py.Dataset) and (item.external or item.is_virtual):
+            return True
+    return False
+
+
+def _write_array(group: h5py.Group, name: str, values: np.ndarray) -> h5py.Dataset:
+    if values.dtype.kind in "Ub":
+        values = values.astype("S1" if values.dtype.kind == "U" else np.uint8)
+    dataset = group.create_dataset(name, data=values, fletcher32=bool(values.size))
+    if unit := _UNITS.get(name.rpartition("_")[2]):
+        dataset.attrs["unit"] = unit
+    return dataset
+
+
+def _write_lines(group: h5py.Group, name: str, lines: list[str]) -> None:
+    group.create_dataset(name, (len(lines),), h5py.string_dtype(), data=lines)
+
+
+def _write_columns(group: h5py.Group, table: Beats | Track) -> None:
+    for field in fields(table):
+        _write_array(group, field.name, getattr(table, field.name))
+
+
+def _read_beats(group: h5py.Group) -> Beats:
+    return Beats(
+        time_s=group["time_s"][()],
+        label=group["label"][()].astype("U1"),
+        lead_in_s=group["lead_in_s"][()],
+        lead_out_s=group["lead_out_s"][()],
+        after_gap=group["after_gap"][()].astype(bool),
+    )
+
+
+def _write_automatic(group: h5py.Group, automatic: Automatic, recording: Recording) -> None:
+    _write_columns(group.create_group("beats"), automatic.beats)
+    if automatic.offsets_s is not None:
+        _write_array(group, "mark_offsets_s", automatic.offsets_s).attrs.update(
+            leads=json.dumps([GLOBAL, *recording.marked_leads]), marks=json.dumps(MARKS)
+        )
+    if automatic.track is not None:
+        alternans = group.create_group("alternans")
+        _write_columns(alternans, automatic.track)
+        _write_lines(alternans, "episodes", [json.dumps(asdict(e)) for e in automatic.episodes])
+
+
+def _read_automatic(group: h5py.Group, settings: Settings) -> Automatic:
+    offsets_s = group["mark_offsets_s"][()] if "mark_offsets_s" in group else None
+    beats = _read_beats(group["beats"])
+    if "alternans" not in group:
+        return Automatic(settings, beats, offsets_s)
+    alternans = group["alternans"]
+    track = Track(alternans["statistic"][()], alternans["rms_uv"][()])
+    rows = [json.loads(line) for line in alternans["episodes"].asstr()]
+    episodes = tuple(Episode(**row | {"leads": tuple(row["leads"])}) for row in rows)
+    return Automatic(settings, beats, offsets_s, track, episodes)
+
+
+def _write_remeasured(group: h5py.Group, remeasured: dict[Neighbourhood, Remeasured]) -> None:
+    beats = Beats.unexamined(np.zeros(len(remeasured)))
+    for row, entry in enumerate(remeasured.values()):
+        beats.put(row, entry.beat)
+    _write_columns(group.create_group("beats"), beats)
+    _write_array(group, "neighbourhood_s", np.array(list(remeasured)).reshape(-1, 3))
+    _write_array(group, "mark_offsets_s", np.array([e.offsets_s for e in remeasured.values()]))
+
+
+def _read_remeasured(group: h5py.Group) -> dict[Neighbourhood, Remeasured]:
+    beats, offsets_s = _read_beats(group["beats"]), group["mark_offsets_s"][()]
+    return {
+        tuple(key): Remeasured(beats[row : row + 1], offsets_s[row])
+        for row, key in enumerate(group["neighbourhood_s"][()].tolist())
+    }

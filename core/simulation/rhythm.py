@@ -1,0 +1,50 @@
+"""When the simulated beats come, and how long each one's QT is meant to be."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .settings import SimulationSettings
+
+_FIRST_ONSET_S = 0.5
+_BREATHING_HZ = 0.23
+_COUPLING_RR = 0.65
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythm:
+    onset_s: np.ndarray
+    ectopic: np.ndarray
+    qt_s: np.ndarray
+
+
+def make_rhythm(settings: SimulationSettings) -> Rhythm:
+    """An ectopic beat takes the place of a sinus beat and leaves a compensatory pause.
+
+    QT follows the sinus RR through a first-order lag, which covers 90% of a step in t90.
+    """
+    rng = np.random.default_rng([settings.seed, 0])
+    course_s, course_bpm = np.array(settings.heart_rate, float).T
+    lag_s = settings.qt_lag_t90_s / math.log(10)
+    onsets_s, lagged_rr_s = [_FIRST_ONSET_S], [60 / np.interp(0, course_s, course_bpm)]
+    while onsets_s[-1] < settings.duration_s:
+        rr_s = 60 / np.interp(onsets_s[-1], course_s, course_bpm)
+        breath = math.sin(2 * math.pi * _BREATHING_HZ * onsets_s[-1])
+        wobble = breath + math.sqrt(0.5) * rng.normal()  # unit variance
+        rr_s = max(rr_s + settings.rr_variability_ms / 1000 * wobble, 0.25)
+        memory = math.exp(-rr_s / lag_s) if lag_s else 0.0
+        onsets_s.append(onsets_s[-1] + rr_s)
+        lagged_rr_s.append(memory * lagged_rr_s[-1] + (1 - memory) * rr_s)
+
+    onset_s = np.array(onsets_s)
+    qt_s = settings.qtc_ms / 1000 * np.cbrt(lagged_rr_s)
+    qt_s += settings.qt_variability_ms / 1000 * rng.normal(size=len(qt_s))
+    ectopic = np.zeros(len(onset_s), bool)
+    chance = settings.ectopic_share / (1 - settings.ectopic_share)  # never two in a row
+    for beat in np.flatnonzero(rng.random(len(onset_s)) < chance):
+        if beat > 0 and not ectopic[beat - 1]:
+            ectopic[beat] = True
+            onset_s[beat] -= (1 - _COUPLING_RR) * (onset_s[beat] - onset_s[beat - 1])
+    whole = onset_s + qt_s + 0.05 < settings.duration_s
+    return Rhythm(onset_s[whole], ectopic[whole], qt_s[whole])

@@ -1,0 +1,74 @@
+"""What a synthetic recording is to contain."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ..errors import SettingsError, require_range
+
+
+@dataclass(frozen=True)
+class SimulationSettings:
+    duration_s: float = 60.0
+    fs_hz: float = 500.0
+    heart_rate: tuple[tuple[float, float], ...] = ((0.0, 60.0),)
+    """(seconds, bpm) points, joined by straight lines."""
+    rr_variability_ms: float = 10.0
+    qtc_ms: float = 400.0
+    """QT at 60 bpm; it follows the cube root of the lagged RR."""
+    qt_lag_t90_s: float = 60.0
+    qt_variability_ms: float = 0.0
+    dispersion_ms: float = 20.0
+    """SD of the repolarization times over the nodes (theta in equation 44)."""
+    node_jitter_ms: float = 0.3
+    """SD of each node's own beat-to-beat change (phi in equation 44)."""
+    alternans_uv: float = 0.0
+    """Peak of the full odd-even difference, in the lead where it is largest."""
+    alternans_span_s: tuple[float, float] | None = None
+    """None is the whole recording."""
+    ectopic_share: float = 0.0
+    noise_uv: float = 10.0
+    wander_uv: float = 0.0
+    mains_uv: float = 0.0
+    mains_hz: float = 50.0
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name, low, high in [
+            ("duration_s", 2, 7 * 86_400),
+            ("fs_hz", 100, 4000),
+            ("rr_variability_ms", 0, 100),
+            ("qtc_ms", 300, 700),
+            ("qt_lag_t90_s", 0, 600),
+            ("qt_variability_ms", 0, 30),
+            ("dispersion_ms", 5, 70),
+            ("node_jitter_ms", 0, 10),
+            ("alternans_uv", 0, 500),
+            ("ectopic_share", 0, 0.5),
+            ("noise_uv", 0, 1000),
+            ("wander_uv", 0, 3000),
+            ("mains_uv", 0, 3000),
+            ("mains_hz", 10, 100),
+            ("seed", 0, 2**32 - 1),
+        ]:
+            require_range(name, getattr(self, name), low, high)
+        for _, bpm in self.heart_rate:
+            require_range("heart_rate", bpm, 25, 220)
+        if not self.heart_rate or any(a[0] >= b[0] for a, b in pairwise(self.heart_rate)):
+            raise SettingsError("heart_rate needs at least one point, in rising order of time.")
+        if self.alternans_span_s and not self.alternans_span_s[0] < self.alternans_span_s[1]:
+            raise SettingsError("alternans_span_s must end after it starts.")
+
+
+DEMO = SimulationSettings(
+    duration_s=300,
+    heart_rate=((0, 62), (70, 62), (110, 104), (210, 104), (250, 70)),
+    rr_variability_ms=12,
+    qt_variability_ms=1.0,
+    alternans_uv=70,
+    alternans_span_s=(130, 205),
+    ectopic_share=0.012,
+    noise_uv=12,
+    wander_uv=80,
+    mains_uv=15,
+    seed=3,
+)

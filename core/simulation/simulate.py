@@ -1,0 +1,149 @@
+"""A 12-lead recording of any length, computed span by span, with its true marks."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..delineation.marks import MARKS, P_END, P_ON, P_PEAK, QRS_END, QRS_ON, QRS_PEAK, T_END, T_ON
+from ..kernels import between, vertex_offset
+from ..recording.derived import INDEPENDENT_LEADS, lead_weights
+from ..recording.leads import STANDARD_LEADS
+from ..recording.recording import Recording
+from . import heart
+from .rhythm import make_rhythm
+from .settings import SimulationSettings
+
+_TO_TWELVE_LEADS = np.array([lead_weights(INDEPENDENT_LEADS)[name] for name in STANDARD_LEADS])
+_BEAT_SPAN_S = (-0.4, 1.2)
+_GRID_STEP_S = 0.002
+_T_GRID_S = np.arange(-0.45, 0.3, _GRID_STEP_S)
+_T_ONSET_SHARE, _T_END_SHARE = 0.25, 0.05
+_NOISE_BLOCK = 4096
+
+
+class Simulation:
+    """A synthetic recording and the truth about it.
+
+    True T marks are read off the noise-free RMS of the leads: its top, and where it passes 25% of
+    that on the way up and 5% on the way down.
+    """
+
+    def __init__(self, settings: SimulationSettings, name: str) -> None:
+        self.settings = settings
+        self._rhythm = make_rhythm(settings)
+        self._ventricle = heart.make_ventricle()
+        self._theta_s = self._ventricle.spread * settings.dispersion_ms / 1000
+        self._mean_rho_s = self._rhythm.qt_s - self._t_marks_s(self._theta_s)[2]
+        self._delta_s = self._alternans_delta_s()
+        self.recording = Recording(
+            name=name,
+            fs_hz=float(settings.fs_hz),
+            leads=STANDARD_LEADS,
+            n_samples=round(settings.duration_s * settings.fs_hz),
+            reader=self._read,
+            synthetic=True,
+        )
+
+    @property
+    def ectopic(self) -> np.ndarray:
+        """Per beat, whether it is ventricular."""
+        return self._rhythm.ectopic
+
+    @cached_property
+    def marks_s(self) -> np.ndarray:
+        """The true global marks, beat x mark, in seconds. Ectopic beats have no P wave."""
+        grid_s = np.arange(-0.2, 0.5, 0.0005)
+
+        def top_s(lobes: tuple[heart.Lobe, ...]) -> float:
+            return grid_s[np.linalg.norm(heart.lobes_mv(lobes, grid_s), axis=0).argmax()]
+
+        normal, ectopic = np.full((2, len(MARKS)), np.nan)
+        p_lobes, qrs_lobes = heart.NORMAL_LOBES[:2], heart.NORMAL_LOBES[2:]
+        normal[[P_ON, P_PEAK, P_END]] = heart.P_ONSET_S, top_s(p_lobes), heart.P_END_S
+        normal[[QRS_ON, QRS_PEAK, QRS_END]] = 0, top_s(qrs_lobes), qrs_lobes[-1].end_s
+        qrs_lobes, t_lobe = heart.ECTOPIC_LOBES[:2], heart.ECTOPIC_LOBES[2]
+        ectopic[[QRS_ON, QRS_PEAK, QRS_END]] = 0, top_s(qrs_lobes), qrs_lobes[-1].end_s
+        ectopic[T_ON:] = t_lobe.start_s, top_s((t_lobe,)), t_lobe.end_s
+        marks_s = np.where(self.ectopic[:, None], ectopic, normal)
+        for beat in np.flatnonzero(~self.ectopic):
+            marks_s[beat, T_ON:] = self._mean_rho_s[beat] + self._t_marks_s(self._delta_rho_s(beat))
+        marks_s[:, T_ON] = np.clip(marks_s[:, T_ON], marks_s[:, QRS_END], marks_s[:, T_END])
+        return marks_s + self._rhythm.onset_s[:, None]
+
+    def _delta_rho_s(self, beat: int) -> np.ndarray:
+        """Laguna et al. 2016, equation 44: theta + phi(i) + (-1)^i delta / 2."""
+        rng = np.random.default_rng([self.settings.seed, 1, beat])
+        phi_s = self.settings.node_jitter_ms / 1000 * rng.normal(size=heart.N_NODES)
+        start_s, end_s = self.settings.alternans_span_s or (-np.inf, np.inf)
+        alternating = start_s <= self._rhythm.onset_s[beat] <= end_s
+        return self._theta_s + phi_s + alternating * (-1) ** int(beat) * self._delta_s / 2
+
+    def _alternans_delta_s(self) -> np.ndarray:
+        """The delta that gives the alternans asked for; the response is all but linear."""
+        if not self.settings.alternans_uv:
+            return np.zeros(heart.N_NODES)
+        delta_s = self._ventricle.alternating / 1000
+        for _ in range(6):
+            even_mv, odd_mv = (self._t_wave_mv(self._theta_s + s * delta_s / 2) for s in (1, -1))
+            peak_uv = 1000 * np.abs(_TO_TWELVE_LEADS @ (even_mv - odd_mv)).max()
+            delta_s = delta_s * self.settings.alternans_uv / peak_uv
+        return delta_s
+
+    def _t_wave_mv(self, rho_s: np.ndarray, time_s: np.ndarray = _T_GRID_S) -> np.ndarray:
+        return heart.t_wave_mv(self._ventricle.transfer_mv, rho_s, time_s)
+
+    def _t_marks_s(self, rho_s: np.ndarray) -> np.ndarray:
+        size = np.linalg.norm(self._t_wave_mv(rho_s), axis=0)
+        top = int(size.argmax())
+
+        def crossing(share: float, direction: int) -> float:
+            flank = size[top::direction] / size[top]
+            past = int(np.argmax(flank < share))
+            return top + direction * (
+                past - (share - flank[past]) / (flank[past - 1] - flank[past])
+            )
+
+        peak = top + vertex_offset(*size[top - 1 : top + 2])
+        samples = np.array([crossing(_T_ONSET_SHARE, -1), peak, crossing(_T_END_SHARE, 1)])
+        return _T_GRID_S[0] + samples * _GRID_STEP_S
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        time_s = np.arange(start, stop) / self.settings.fs_hz
+        signal_mv = self._disturbance_mv(start, stop, time_s)
+        onsets_s = self._rhythm.onset_s
+        beats = between(onsets_s, time_s[0] - _BEAT_SPAN_S[1], time_s[-1] - _BEAT_SPAN_S[0])
+        for beat in range(beats.start, beats.stop):
+            span = between(time_s, *(onsets_s[beat] + np.array(_BEAT_SPAN_S)))
+            since_s = time_s[span] - onsets_s[beat]
+            if self.ectopic[beat]:
+                signal_mv[:, span] += heart.lobes_mv(heart.ECTOPIC_LOBES, since_s)
+                continue
+            signal_mv[:, span] += heart.lobes_mv(heart.NORMAL_LOBES, since_s)
+            wave_mv = self._t_wave_mv(self._mean_rho_s[beat] + self._delta_rho_s(beat), since_s)
+            # At fast rates the plateau would begin before the cells are depolarised.
+            depolarised = np.sin(np.pi / 2 * np.clip(since_s / 0.09, 0, 1)) ** 2
+            signal_mv[:, span] += wave_mv * depolarised
+        return (_TO_TWELVE_LEADS @ signal_mv).astype(np.float32)
+
+    def _disturbance_mv(self, start: int, stop: int, time_s: np.ndarray) -> np.ndarray:
+        """White noise, wander and hum. Noise is seeded by block, so any span gives the same."""
+        settings, n_leads = self.settings, len(INDEPENDENT_LEADS)
+        blocks = range(start // _NOISE_BLOCK, (stop - 1) // _NOISE_BLOCK + 1)
+        generators = [np.random.default_rng([settings.seed, 2, block]) for block in blocks]
+        noise = np.hstack([rng.normal(size=(n_leads, _NOISE_BLOCK)) for rng in generators])
+        total_uv = settings.noise_uv * noise[:, start % _NOISE_BLOCK :][:, : stop - start]
+        phases = np.random.default_rng([settings.seed, 3]).uniform(0, 2 * np.pi, (3, n_leads, 1))
+        tones = [
+            (0.7 * settings.wander_uv, 0.05),
+            (0.3 * settings.wander_uv, 0.21),
+            (settings.mains_uv, settings.mains_hz),
+        ]
+        for (amplitude_uv, frequency_hz), phase in zip(tones, phases, strict=True):
+            if amplitude_uv:
+                total_uv += amplitude_uv * np.sin(2 * np.pi * frequency_hz * time_s + phase)
+        return total_uv / 1000
+
+
+def simulate(settings: SimulationSettings | None = None, name: str = "synthetic") -> Simulation:
+    """The same settings, seed included, always give the same recording."""
+    return Simulation(settings or SimulationSettings(), name)

@@ -1,0 +1,274 @@
+"""The command line. With no command, the window.
+
+The core is imported inside each command, so that `--help` answers at once.
+"""
+
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from repolar.core import Recording
+
+FAILED, WRONG_USAGE = 1, 2
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    help="Review ventricular repolarization in the ECG. For research use only.\n\n"
+    "With no command, repolar (FILE | FOLDER | --demo) opens the window.",
+)
+
+File = Annotated[Path, Argument(help="A recording or a project.")]
+Fs = Annotated[float | None, Option("--fs", help="Sampling rate in Hz, if the file has none.")]
+Unit = Annotated[str | None, Option(help="V, mV or uV, if the file states no unit.")]
+Leads = Annotated[str | None, Option(help="Lead names, as I,II,V1, if the file has no usual ones.")]
+
+
+@contextmanager
+def _reporting(exit_code: int) -> Iterator[None]:
+    from repolar.core.errors import RepolarError, explain
+
+    try:
+        yield
+    except (RepolarError, OSError) as error:
+        typer.echo(f"repolar: {explain(error)}", err=True)
+        raise typer.Exit(exit_code) from error
+
+
+def _names(listed: str | None) -> tuple[str, ...] | None:
+    return None if listed is None else tuple(name.strip() for name in listed.split(","))
+
+
+def _recording(path: Path, fs_hz: float | None, unit: str | None, leads: str | None) -> "Recording":
+    from repolar.core import Project
+
+    return Project.open(path, fs_hz=fs_hz, unit=unit, leads=_names(leads)).recording
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"repolar {version('repolar')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Holds the options that need no command."""
+
+
+@app.command()
+def window(
+    path: Annotated[Path | None, Argument(help="A recording, a project or a folder.")] = None,
+    demo: Annotated[bool, Option("--demo", help="Open a synthetic 12-lead recording.")] = False,
+    fs: Fs = None,
+    unit: Unit = None,
+    leads: Leads = None,
+) -> None:
+    """Open the window. This is the default command."""
+    from repolar.core.recording.recording import ReadOptions
+    from repolar.gui.launch import launch
+
+    if demo and path:
+        raise typer.BadParameter("give a file or --demo, not both.")
+    raise typer.Exit(launch(path, demo, ReadOptions(fs, unit, _names(leads))))
+
+
+@app.command()
+def info(
+    file: File,
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    fs: Fs = None,
+    unit: Unit = None,
+    leads: Leads = None,
+) -> None:
+    """Show a recording's sampling rate, leads, length and warnings."""
+    with _reporting(FAILED):
+        recording = _recording(file, fs, unit, leads)
+    facts = {
+        "name": recording.name,
+        "fs": recording.fs_hz,
+        "leads": recording.leads,
+        "derived_leads": tuple(n for n in recording.all_leads if n not in recording.leads),
+        "n_samples": recording.n_samples,
+        "duration_s": recording.duration_s,
+        "synthetic": recording.synthetic,
+        "warnings": recording.warnings,
+    }
+    if as_json:
+        typer.echo(json.dumps(facts, indent=2))
+        return
+    for name, value in facts.items():
+        separator = "\n" + 15 * " " if name == "warnings" else ", "
+        shown = separator.join(value) or "none" if isinstance(value, tuple) else value
+        typer.echo(f"{name:<15}{shown}")
+
+
+@app.command()
+def convert(
+    file: File,
+    out: Annotated[Path, Argument(help="The CSV file to write.")],
+    fs: Fs = None,
+    unit: Unit = None,
+    leads: Leads = None,
+) -> None:
+    """Write time_s and each stored ECG lead, in mV, as CSV."""
+    from repolar.core.export.signals import write_signal_csv
+
+    if out.suffix.lower() != ".csv":
+        raise typer.BadParameter(f"the output's name must end in .csv, unlike {out.name}.")
+    with _reporting(FAILED):
+        recording = _recording(file, fs, unit, leads)
+        out.parent.mkdir(parents=True, exist_ok=True)
+        write_signal_csv(recording, out)
+    for warning in recording.warnings:
+        typer.echo(f"repolar: {warning}", err=True)
+
+
+def _pair(text: str) -> tuple[float, float]:
+    try:
+        first, second = map(float, text.split(":"))
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not two numbers joined by a colon.") from None
+    return first, second
+
+
+@app.command()
+def simulate(
+    out: Annotated[Path, Argument(help="Writes OUT.hea, OUT.dat and the marks in OUT.truth.csv.")],
+    demo: Annotated[bool, Option("--demo", help="Start from the demo's settings.")] = False,
+    duration: Annotated[float | None, Option(help="Seconds.")] = None,
+    fs: Annotated[float | None, Option("--fs", help="Sampling rate in Hz.")] = None,
+    heart_rate: Annotated[
+        str | None, Option(help="In bpm: 75, or a course of seconds:bpm as 0:60,120:100.")
+    ] = None,
+    rr_variability: Annotated[float | None, Option(help="SD of RR in ms.")] = None,
+    qtc: Annotated[float | None, Option(help="QT at 60 bpm in ms.")] = None,
+    qt_lag: Annotated[float | None, Option(help="t90 of QT's adaptation in seconds.")] = None,
+    qt_variability: Annotated[float | None, Option(help="SD of QT's own change in ms.")] = None,
+    dispersion: Annotated[float | None, Option(help="SD of repolarization times in ms.")] = None,
+    alternans: Annotated[float | None, Option(help="Peak odd-even difference in µV.")] = None,
+    alternans_span: Annotated[str | None, Option(help="start:end in seconds.")] = None,
+    ectopic: Annotated[float | None, Option(help="Share of ventricular beats, 0 to 0.5.")] = None,
+    noise: Annotated[float | None, Option(help="RMS of white noise in µV.")] = None,
+    wander: Annotated[float | None, Option(help="Baseline wander in µV.")] = None,
+    mains: Annotated[float | None, Option(help="Amplitude of 50 Hz hum in µV.")] = None,
+    seed: Annotated[int | None, Option(help="The same seed gives the same recording.")] = None,
+) -> None:
+    """Write a synthetic 12-lead WFDB recording and its true marks."""
+    from dataclasses import replace
+    from typing import Any
+
+    from repolar.core import SimulationSettings, simulate
+    from repolar.core.export.signals import write_simulation
+    from repolar.core.simulation.settings import DEMO
+
+    points = [point if ":" in point else f"0:{point}" for point in _names(heart_rate) or ()]
+    given: dict[str, Any] = {
+        "duration_s": duration,
+        "fs_hz": fs,
+        "heart_rate": tuple(map(_pair, points)) or None,
+        "rr_variability_ms": rr_variability,
+        "qtc_ms": qtc,
+        "qt_lag_t90_s": qt_lag,
+        "qt_variability_ms": qt_variability,
+        "dispersion_ms": dispersion,
+        "alternans_uv": alternans,
+        "alternans_span_s": _pair(alternans_span) if alternans_span else None,
+        "ectopic_share": ectopic,
+        "noise_uv": noise,
+        "wander_uv": wander,
+        "mains_uv": mains,
+        "seed": seed,
+    }
+    with _reporting(WRONG_USAGE):
+        changes = {name: value for name, value in given.items() if value is not None}
+        settings = replace(DEMO if demo else SimulationSettings(), **changes)
+    header = out.with_suffix(".hea") if out.suffix in (".hea", ".dat") else Path(f"{out}.hea")
+    with _reporting(FAILED):
+        truth = write_simulation(simulate(settings, header.stem), header)
+    typer.echo(f"Wrote {header}, with its true marks in {truth}.")
+
+
+@app.command()
+def batch(
+    inputs: Annotated[list[Path], Argument(help="Recordings, projects and folders.")],
+    output: Annotated[Path, Option("--output", "-o", help="The folder for the tables.")],
+    per_lead: Annotated[bool, Option("--per-lead", help="Add each lead's marks.")] = False,
+    projects: Annotated[bool, Option("--projects", help="Also save a project each.")] = False,
+    jobs: Annotated[int | None, Option(min=1, help="Processes; one a core by default.")] = None,
+    only: Annotated[str | None, Option(help="Stages to run, of beats,marks,alternans.")] = None,
+    settings: Annotated[Path | None, Option(help="A TOML file of settings.")] = None,
+    corrections: Annotated[
+        Path | None,
+        Option(exists=True, file_okay=False, help="A folder of NAME.marks.csv files to apply."),
+    ] = None,
+    fs: Fs = None,
+    unit: Unit = None,
+    leads: Leads = None,
+) -> None:
+    """Analyse many records and write their tables. Exits 1 if a record failed."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from repolar.core import Settings
+    from repolar.core.export.batch import BatchOptions, Outcome, run_batch
+    from repolar.core.export.inputs import gather_inputs
+    from repolar.core.project.automatic import STAGES, check_stages
+    from repolar.core.recording.recording import ReadOptions
+
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    with _reporting(WRONG_USAGE):
+        options = BatchOptions(
+            output=output,
+            per_lead=per_lead,
+            save_projects=projects,
+            stages=_names(only) or STAGES,
+            settings=Settings.from_toml(settings) if settings else None,
+            corrections=corrections,
+            reading=ReadOptions(fs, unit, _names(leads)),
+        )
+        check_stages(options.stages)
+        records = gather_inputs(inputs, output)
+        with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+            task = bar.add_task("Analysing", total=len(records))
+
+            def report(outcome: Outcome) -> None:
+                bar.advance(task)
+                if outcome.failed:
+                    console.print("{record} failed: {message}".format(**outcome.summary))
+
+            outcomes = run_batch(records, options, jobs or min(os.cpu_count() or 1, 16), report)
+    n_failed = sum(outcome.failed for outcome in outcomes)
+    typer.echo(f"{len(outcomes) - n_failed} ok, {n_failed} failed; see {output / 'summary.csv'}")
+    raise typer.Exit(FAILED if n_failed else 0)
+
+
+def with_default_command(arguments: list[str]) -> list[str]:
+    commands = [
+        command.callback.__name__ for command in app.registered_commands if command.callback
+    ]
+    if arguments and arguments[0] in (*commands, "-h", "--help", "--version"):
+        return arguments
+    return ["window", *arguments]
+
+
+def main() -> None:
+    app(with_default_command(sys.argv[1:]), prog_name="repolar")
+
+
+if __name__ == "__main__":
+    main()
