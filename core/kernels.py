@@ -5,8 +5,28 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _CompileWatch(event.Listener):
+    depth = 0
+
+    def on_start(self, _: object) -> None:
+        self.depth += 1
+
+    def on_end(self, _: object) -> None:
+        self.depth -= 1
+
+
+_compile_watch = _CompileWatch()
+event.register("numba:compile", _compile_watch)
+
+
+def is_compiling() -> bool:
+    """Whether some thread is compiling a kernel, as happens on the first run only."""
+    return _compile_watch.depth > 0
 
 
 def kernel(function: F) -> F:

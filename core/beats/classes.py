@@ -104,7 +104,7 @@ def _label(
 
 
 def _likeness(shapes: np.ndarray, template: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """1 for a beat equal to the template; less as shape or size differ. Small shifts are free."""
+    """1 for a beat equal to the template, less as shape or size differ; shifts are free."""
     slope = np.gradient(template, axis=1)
     residual = shapes - template
     pull = np.einsum("bl,blk,lk->b", weights, residual, slope)
@@ -117,7 +117,7 @@ def _likeness(shapes: np.ndarray, template: np.ndarray, weights: np.ndarray) -> 
 
 @sum_kernel
 def _snippets(signal_mv: np.ndarray, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each QRS complex less its linear trend (zero where it meets a gap), and the noise beside it."""
+    """Each QRS complex less its linear trend (zero beside a gap), and the noise around it."""
     shapes = np.zeros((len(samples), len(signal_mv), len(_SNIPPET)), np.float32)
     noise_mv = np.zeros((len(samples), len(signal_mv)))
     for b in range(len(samples)):

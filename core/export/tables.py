@@ -84,10 +84,11 @@ def episode_rows(project: Project, record: str) -> list[Row]:
 
 def summary_row(project: Project, record: str, notes: Sequence[str] = ()) -> Row:
     values = project.summary()
+    synthetic = ["Synthetic recording."] if project.recording.synthetic else []
     row: Row = {
         "record": record,
         "status": "ok",
-        "message": " ".join([*project.notices(), *notes]),
+        "message": " ".join([*synthetic, *project.warnings, *project.results.warnings, *notes]),
         "duration_s": round(project.recording.duration_s, 3),
         "n_edits": len(project.log.edits_in_force()),
     }

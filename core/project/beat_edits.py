@@ -93,7 +93,7 @@ def apply_beat_edits(
 
 
 def _remeasure(clean: CleanSignal, automatic: Automatic, times_s: Neighbourhood) -> Remeasured:
-    """Only these three beats differ from the automatic ones, so the order of edits cannot matter."""
+    """Only these three beats differ from the automatic ones, so edit order cannot matter."""
     before_s, own_s, after_s = times_s
     automatic_s = automatic.beats.time_s
     others_s = automatic_s[(automatic_s < before_s) | (automatic_s > after_s)]

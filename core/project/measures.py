@@ -147,6 +147,7 @@ def _reserved(name: str, title: str, unit: str, description: str) -> RecordMeasu
     return Measure(name, title, unit, description, lambda _: Unknown("not in this version"))
 
 
+MEDIAN_MEASURES = tuple(_median_of(measure) for measure in BEAT_MEASURES)
 _ALTERNANS_NEEDS = "64 beats in a row at the default settings, most of them normal"
 RECORD_MEASURES: tuple[RecordMeasure, ...] = (
     Measure("n_beats", "Beats", "", "Beats of all classes.", lambda r: len(r.beats), decimals=0),
@@ -158,8 +159,8 @@ RECORD_MEASURES: tuple[RecordMeasure, ...] = (
         "hr_bpm", "HR", "bpm", "60 over the mean RR in seconds, leaving out beats of class Q.",
         _heart_rate_bpm, needs="two beats in a row",
     ),
-    *(_median_of(measure) for measure in BEAT_MEASURES),
-    _reserved("qt_t90_s", "QT t90", "s", "Time for QT to make 90% of its adaptation. Always empty."),
+    *MEDIAN_MEASURES,
+    _reserved("qt_t90_s", "QT t90", "s", "Time to 90% of QT's adaptation. Always empty."),
     _reserved("qtvi", "QTVI", "", "QT variability index. Always empty."),
     _reserved("v_index_ms", "V-index", "ms", "Spread of repolarization times. Always empty."),
     Measure(

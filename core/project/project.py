@@ -130,13 +130,11 @@ class Project:
         """Every record-level measure by its column name."""
         return {measure.name: measure.compute(self.results) for measure in RECORD_MEASURES}
 
-    def notices(self) -> list[str]:
-        """What a reader of the results should know, one sentence each."""
-        notices = ["Synthetic recording."] if self.recording.synthetic else []
-        notices += self.recording.warnings
-        if self.n_recovered:
-            notices.append(f"Unsaved steps were recovered from the journal: {self.n_recovered}.")
-        return notices + list(self.results.warnings if self._automatic else ())
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """About the recording and its opening; `results.warnings` has those about the analysis."""
+        recovered = f"Unsaved steps were recovered from the journal: {self.n_recovered}."
+        return (*self.recording.warnings, *([recovered] if self.n_recovered else []))
 
     def beat_near(self, time_s: float) -> int:
         if not len(self.results.beats):
@@ -189,7 +187,7 @@ class Project:
             )
         if not embed and self.recording.path is None:
             raise ProjectError("This recording has no file of its own to link to.")
-        # A copy under a new name gets a new identity, so no journal left there can pass for its own.
+        # A new name means a new identity, so no journal left there can pass for its own.
         project_id = self._id if target == self.path else uuid.uuid4().hex
         contents = store.Contents(
             project_id,

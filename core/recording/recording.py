@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import RecordingError
 from .derived import lead_weights, mix
-from .leads import STANDARD_LEADS, VCG_LEADS, normalise_names
+from .leads import LIMB_LEADS, STANDARD_LEADS, VCG_LEADS, normalise_names
 
 MIN_FS_HZ, MAX_FS_HZ = 50.0, 32_000.0
 MAX_LEADS = 256
@@ -85,7 +85,9 @@ class Recording:
 
     @cached_property
     def all_leads(self) -> tuple[str, ...]:
-        """Stored and derived leads: the standard ones in their usual order, then the others."""
+        """Stored and derived leads; in the usual order if there are limb leads, else as stored."""
+        if not self._weights.keys() >= set(LIMB_LEADS):
+            return self.leads
         standard = [name for name in STANDARD_LEADS if name in self._weights]
         return (*standard, *(name for name in self._weights if name not in standard))
 

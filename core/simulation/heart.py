@@ -1,7 +1,7 @@
 """The waves of one beat in the eight independent leads.
 
-T waves follow the equivalent surface source of Laguna et al. 2016, section II-C: x(t) = A d(t - rho)
-(equation 4), where every row of A sums to zero. P and QRS are smooth lobes of a single dipole.
+T waves follow the equivalent surface source of Laguna et al. 2016, section II-C, equation 4:
+x(t) = A d(t - rho), where every row of A sums to zero. P and QRS are lobes of a single dipole.
 """
 
 from dataclasses import dataclass

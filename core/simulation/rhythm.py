@@ -27,9 +27,9 @@ def make_rhythm(settings: SimulationSettings) -> Rhythm:
     rng = np.random.default_rng([settings.seed, 0])
     course_s, course_bpm = np.array(settings.heart_rate, float).T
     lag_s = settings.qt_lag_t90_s / math.log(10)
-    onsets_s, lagged_rr_s = [_FIRST_ONSET_S], [60 / np.interp(0, course_s, course_bpm)]
+    onsets_s, lagged_rr_s = [_FIRST_ONSET_S], [60 / float(np.interp(0, course_s, course_bpm))]
     while onsets_s[-1] < settings.duration_s:
-        rr_s = 60 / np.interp(onsets_s[-1], course_s, course_bpm)
+        rr_s = 60 / float(np.interp(onsets_s[-1], course_s, course_bpm))
         breath = math.sin(2 * math.pi * _BREATHING_HZ * onsets_s[-1])
         wobble = breath + math.sqrt(0.5) * rng.normal()  # unit variance
         rr_s = max(rr_s + settings.rr_variability_ms / 1000 * wobble, 0.25)

@@ -61,11 +61,11 @@ class Simulation:
         p_lobes, qrs_lobes = heart.NORMAL_LOBES[:2], heart.NORMAL_LOBES[2:]
         normal[[P_ON, P_PEAK, P_END]] = heart.P_ONSET_S, top_s(p_lobes), heart.P_END_S
         normal[[QRS_ON, QRS_PEAK, QRS_END]] = 0, top_s(qrs_lobes), qrs_lobes[-1].end_s
-        qrs_lobes, t_lobe = heart.ECTOPIC_LOBES[:2], heart.ECTOPIC_LOBES[2]
-        ectopic[[QRS_ON, QRS_PEAK, QRS_END]] = 0, top_s(qrs_lobes), qrs_lobes[-1].end_s
+        wide_lobes, t_lobe = heart.ECTOPIC_LOBES[:2], heart.ECTOPIC_LOBES[2]
+        ectopic[[QRS_ON, QRS_PEAK, QRS_END]] = 0, top_s(wide_lobes), wide_lobes[-1].end_s
         ectopic[T_ON:] = t_lobe.start_s, top_s((t_lobe,)), t_lobe.end_s
-        marks_s = np.where(self.ectopic[:, None], ectopic, normal)
-        for beat in np.flatnonzero(~self.ectopic):
+        marks_s: np.ndarray = np.where(self.ectopic[:, None], ectopic, normal)
+        for beat in np.flatnonzero(~self.ectopic).tolist():
             marks_s[beat, T_ON:] = self._mean_rho_s[beat] + self._t_marks_s(self._delta_rho_s(beat))
         marks_s[:, T_ON] = np.clip(marks_s[:, T_ON], marks_s[:, QRS_END], marks_s[:, T_END])
         return marks_s + self._rhythm.onset_s[:, None]
@@ -76,7 +76,7 @@ class Simulation:
         phi_s = self.settings.node_jitter_ms / 1000 * rng.normal(size=heart.N_NODES)
         start_s, end_s = self.settings.alternans_span_s or (-np.inf, np.inf)
         alternating = start_s <= self._rhythm.onset_s[beat] <= end_s
-        return self._theta_s + phi_s + alternating * (-1) ** int(beat) * self._delta_s / 2
+        return self._theta_s + phi_s + alternating * (-1) ** beat * self._delta_s / 2
 
     def _alternans_delta_s(self) -> np.ndarray:
         """The delta that gives the alternans asked for; the response is all but linear."""

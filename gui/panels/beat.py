@@ -1,0 +1,120 @@
+"""The Beat panel: the selected beat, and its measures beside those of the whole recording."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QLabel, QVBoxLayout, QWidget
+
+from ...core.beats.beats import CLASS_NAMES
+from ...core.project.measures import BEAT_MEASURES, MEDIAN_MEASURES, Unknown
+from ...core.qt.intervals import EXCLUSIONS, measure_intervals
+from ...core.recording.leads import GLOBAL
+from ..document import Document
+from ..text import clock, number, plain_label
+from .beat_plot import BeatPlot
+
+
+class BeatPanel(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.heading = plain_label(role="heading")
+        self.state = plain_label(role="muted")
+        self.lead_box = QComboBox()
+        self.lead_box.setAccessibleName("Whose marks to show")
+        self.lead_box.setToolTip("Exported measures use the global marks.")
+        self.lead_box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.lead_box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.lead_box.activated.connect(
+            lambda _: document.selection.set_lead(self.lead_box.currentData())
+        )
+        self.picture = BeatPlot(document)
+        self.values: dict[str, QLabel] = {}
+        self.medians: dict[str, QLabel] = {}
+        self._beat_title = plain_label(role="muted")
+        self.state.setMinimumWidth(1)
+
+        top = QHBoxLayout()
+        top.addWidget(self.heading, 1)
+        top.addWidget(self.lead_box)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(8, 6, 8, 8)
+        layout.setSpacing(4)
+        layout.addLayout(top)
+        layout.addWidget(self.state)
+        layout.addWidget(self.picture, 1)
+        layout.addLayout(self._make_table())
+        self.setMinimumWidth(280)
+        document.opened.connect(self._list_leads)
+        document.changed.connect(self._show_medians)
+        selection = document.selection
+        for signal in (
+            document.changed,
+            document.workers.changed,
+            selection.changed,
+            selection.drag_changed,
+        ):
+            signal.connect(self._show_beat)
+
+    def _make_table(self) -> QGridLayout:
+        grid, right = QGridLayout(), Qt.AlignmentFlag.AlignRight
+        grid.setVerticalSpacing(3)
+        grid.addWidget(self._beat_title, 0, 1, right)
+        grid.addWidget(plain_label("Record median", "muted"), 0, 2, right)
+        for row, measure in enumerate(BEAT_MEASURES, start=1):
+            title = plain_label(f"{measure.title} ({measure.unit})")
+            title.setToolTip(measure.tooltip)
+            self.values[measure.name] = plain_label(role="heading")
+            self.medians[measure.name] = plain_label()
+            grid.addWidget(title, row, 0)
+            grid.addWidget(self.values[measure.name], row, 1, right)
+            grid.addWidget(self.medians[measure.name], row, 2, right)
+        return grid
+
+    def _list_leads(self) -> None:
+        assert self._document.project is not None
+        self.lead_box.clear()
+        self.lead_box.addItem("Global marks", GLOBAL)
+        for lead in self._document.project.recording.marked_leads:
+            self.lead_box.addItem(f"Lead {lead[:12]}", lead)
+
+    def _show_medians(self) -> None:
+        results = self._document.results
+        for measure in MEDIAN_MEASURES:
+            value = measure.compute(results) if results else Unknown("not analysed yet")
+            label = self.medians[measure.name]
+            if isinstance(value, Unknown):
+                label.setText(number(np.nan))
+                label.setToolTip(f"Empty: {value.reason}.")
+            else:
+                label.setText(number(value))
+                label.setToolTip(measure.tooltip)
+
+    def _show_beat(self) -> None:
+        document, selection = self._document, self._document.selection
+        results, beat = document.results, selection.beat
+        self.picture.refresh()
+        self.lead_box.setEnabled(beat is not None)
+        self.lead_box.setCurrentIndex(self.lead_box.findData(selection.lead))
+        self._beat_title.setText(
+            "This beat" if selection.lead == GLOBAL else f"In {selection.lead[:8]}"
+        )
+        if results is None or beat is None:
+            self.heading.setText("Beat")
+            self.state.setText(
+                document.why_no_results or "No beats. Right-click the trace to add one."
+            )
+            for label in self.values.values():
+                label.setText(number(np.nan))
+            return
+        self.heading.setText(f"Beat {beat} at {clock(results.beats.time_s[beat], 2)}")
+        kind = CLASS_NAMES[str(results.beats.label[beat])].capitalize()
+        excluded = EXCLUSIONS[results.exclusion[beat]]
+        self.state.setText(
+            f"{kind} · " + (f"not used: {excluded}" if excluded else "used in the medians")
+        )
+        self.state.setToolTip(self.state.text())
+        one = slice(beat, beat + 1)
+        marks_s = document.shown_marks_s(one)[:, results.column_of(selection.lead)]
+        intervals = measure_intervals(marks_s, results.intervals.rr_ms[one] / 1000)
+        for measure in BEAT_MEASURES:
+            self.values[measure.name].setText(number(measure.compute(intervals)[0]))

@@ -1,0 +1,65 @@
+"""The one selection that all views share."""
+
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from ..core.recording.leads import GLOBAL
+
+
+class Drag(NamedTuple):
+    """A mark on its way to a new place; it becomes an edit on release."""
+
+    beat: int
+    lead: str
+    mark: int
+    time_s: float
+
+
+class Selection(QObject):
+    """The beat, lead and episode in hand, and the span of time that the trace shows."""
+
+    changed = Signal()
+    span_changed = Signal()
+    drag_changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.beat: int | None = None
+        self.lead = GLOBAL
+        self.episode: int | None = None
+        self.drag: Drag | None = None
+        self.start_s, self.length_s, self.duration_s = 0.0, 10.0, 0.0
+
+    def reset(self, duration_s: float) -> None:
+        self.beat, self.lead, self.episode, self.drag = None, GLOBAL, None, None
+        self.start_s, self.duration_s = 0.0, duration_s
+
+    def set_beat(self, beat: int | None) -> None:
+        self.beat = beat
+        self.changed.emit()
+
+    def set_lead(self, lead: str) -> None:
+        self.lead = lead
+        self.changed.emit()
+
+    def set_episode(self, episode: int | None) -> None:
+        self.episode = episode
+        self.changed.emit()
+
+    def set_drag(self, drag: Drag | None) -> None:
+        self.drag = drag
+        self.drag_changed.emit()
+
+    def show_span(self, start_s: float, length_s: float | None = None) -> None:
+        self.length_s = length_s or self.length_s
+        self.start_s = max(0.0, min(start_s, self.duration_s - self.length_s))
+        self.span_changed.emit()
+
+    def centre_on(self, time_s: float) -> None:
+        self.show_span(time_s - self.length_s / 2)
+
+    def reveal(self, time_s: float) -> None:
+        """Scroll only if the beat at `time_s` is not wholly in view."""
+        if not self.start_s + 0.3 <= time_s <= self.start_s + self.length_s - 0.6:
+            self.centre_on(time_s + 0.15)

@@ -1,0 +1,57 @@
+"""The stretch of signal that is on screen, read with room to scroll."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.conditioning.clean import WORKING_HZ
+from ...core.project.results import Results
+from ...core.recording.recording import Recording
+
+
+@dataclass(frozen=True, eq=False)
+class Excerpt:
+    leads: tuple[str, ...]
+    time_s: np.ndarray
+    values_mv: np.ndarray
+
+    def covers(self, start_s: float, end_s: float) -> bool:
+        return self.time_s[0] <= start_s and end_s <= self.time_s[-1]
+
+    def value_mv(self, lead: str, time_s: np.ndarray) -> np.ndarray:
+        return np.interp(time_s, self.time_s, self.values_mv[self.leads.index(lead)])
+
+    def curve(
+        self, lead: str, start_s: float, end_s: float, px_per_s: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Times and values, reduced to each pixel's two extremes where samples crowd."""
+        first, stop = np.searchsorted(self.time_s, [start_s, end_s])
+        size = max(int(1 / (self.time_s[1] - self.time_s[0]) / px_per_s), 1)
+        first = max(first - 1, 0) // size * size
+        time_s = self.time_s[first : stop + size]
+        values_mv = self.values_mv[self.leads.index(lead), first : stop + size]
+        if size < 3:
+            return time_s, values_mv
+        bins = values_mv[: len(values_mv) // size * size].reshape(-1, size)
+        picks = np.sort(np.column_stack([bins.argmin(axis=1), bins.argmax(axis=1)]), axis=1)
+        kept = (picks + size * np.arange(len(bins))[:, None]).ravel()
+        return time_s[kept], values_mv[kept]
+
+
+def read_filtered(
+    results: Results, leads: tuple[str, ...], start_s: float, end_s: float
+) -> Excerpt:
+    start, stop = math.floor(start_s * WORKING_HZ), math.ceil(end_s * WORKING_HZ) + 1
+    values_mv = results.filtered_mv(start, stop, leads)
+    return Excerpt(leads, np.arange(start, stop) / WORKING_HZ, values_mv)
+
+
+def read_raw(recording: Recording, leads: tuple[str, ...], start_s: float, end_s: float) -> Excerpt:
+    """The stored samples, each lead shifted so that its median lies in its lane."""
+    start, stop = math.floor(start_s * recording.fs_hz), math.ceil(end_s * recording.fs_hz) + 1
+    values_mv = recording.read(start, stop, leads)
+    for lead_mv in values_mv:
+        if (present := np.isfinite(lead_mv)).any():
+            lead_mv -= np.median(lead_mv[present])
+    return Excerpt(leads, np.arange(start, stop) / recording.fs_hz, values_mv)
