@@ -1,5 +1,6 @@
 """Opening, saving and exporting, with the questions that they raise."""
 
+import os
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
@@ -84,7 +85,7 @@ class FileFlows(QObject):
     def save_as(self, then: Callable[[], object] | None = None) -> None:
         project = self._document.project
         assert project is not None
-        suggestion = project.path or self._folder / f"{project.name}{SUFFIX}"
+        suggestion = project.path or self._writable_folder / f"{project.name}{SUFFIX}"
         name, _ = QFileDialog.getSaveFileName(
             self._window, "Save the project", str(suggestion), _PROJECT_FILTER
         )
@@ -104,7 +105,9 @@ class FileFlows(QObject):
     def export(self) -> None:
         project = self._document.project
         assert project is not None
-        dialog = ExportDialog(self._window, project.name, self._folder / f"{project.name}-tables")
+        dialog = ExportDialog(
+            self._window, project.name, self._writable_folder / f"{project.name}-tables"
+        )
         if dialog.exec():
             folder, per_lead = dialog.folder, dialog.per_lead
             self._document.run(
@@ -113,6 +116,10 @@ class FileFlows(QObject):
                 lambda _: self._document.told.emit(f"Exported the tables to {folder}"),
             )
         dialog.deleteLater()
+
+    @property
+    def _writable_folder(self) -> Path:
+        return self._folder if os.access(self._folder, os.W_OK) else Path.home()
 
     def _ask_for_file(self, title: str) -> Path | None:
         name, _ = QFileDialog.getOpenFileName(self._window, title, str(self._folder), _OPEN_FILTER)

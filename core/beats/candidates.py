@@ -19,10 +19,25 @@ _SEPARATION = 50
 _CENTROID_REACH = 25
 _SMALLEST_QRS_MV = 0.004
 _BEST_SNR = 15.0
+_LOWEST_HEIGHT = 0.08
 
 
 def find_candidates(signal_mv: np.ndarray) -> np.ndarray:
     """One row per candidate. The span is whole blocks, and its margins are not to be used."""
+    return _peaks(*_qrs_energy(signal_mv))
+
+
+def strongest_near(signal_mv: np.ndarray, sample: int, reach: int) -> float:
+    """The centre of the QRS energy close to a sample that a user pointed at."""
+    combined = _qrs_energy(signal_mv)[0]
+    peak = sample - reach + int(np.argmax(combined[sample - reach : sample + reach + 1]))
+    if combined[peak] < _LOWEST_HEIGHT:
+        return float(sample)
+    return float(np.clip(_centroid(combined, peak), sample - reach, sample + reach))
+
+
+def _qrs_energy(signal_mv: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The envelope of all leads together, that of each lead, and the noise per block."""
     envelopes = np.stack([_slope_envelope(lead) for lead in signal_mv])
     blocks = envelopes.reshape(len(envelopes), -1, BLOCK)
     quiet = np.partition(blocks[:, :, ::5], BLOCK // 15, axis=2)[:, :, BLOCK // 15]
@@ -32,16 +47,7 @@ def find_candidates(signal_mv: np.ndarray) -> np.ndarray:
     weights[(levels < _SMALLEST_QRS_MV) | (blocks.max(axis=2) < 0.02 * levels)] = 1e-9
     levels = np.maximum(levels, _SMALLEST_QRS_MV)
     noise = (weights * quiet / levels).sum(axis=0) / weights.sum(axis=0)
-    return _peaks(_combine(envelopes, levels, weights), envelopes, noise)
-
-
-def strongest_near(signal_mv: np.ndarray, sample: int, reach: int) -> float:
-    """The centre of the QRS energy close to a sample that a user pointed at."""
-    combined = np.sqrt(np.sum([_slope_envelope(lead) ** 2 for lead in signal_mv], axis=0))
-    peak = sample - reach + int(np.argmax(combined[sample - reach : sample + reach + 1]))
-    if combined[peak] < _SMALLEST_QRS_MV:
-        return float(sample)
-    return float(np.clip(_centroid(combined, peak), sample - reach, sample + reach))
+    return _combine(envelopes, levels, weights), envelopes, noise
 
 
 @kernel
@@ -104,7 +110,7 @@ def _peaks(combined: np.ndarray, envelopes: np.ndarray, noise: np.ndarray) -> np
     found, count = np.empty((len(combined) // _SEPARATION + 1, 4)), 0
     for i in range(BLOCK, len(combined) - BLOCK):
         height = combined[i]
-        if height < 0.08 or height <= combined[i - 1] or height < combined[i + 1]:
+        if height < _LOWEST_HEIGHT or height <= combined[i - 1] or height < combined[i + 1]:
             continue
         highest = True
         for j in range(1, _SEPARATION + 1):

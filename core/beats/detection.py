@@ -49,8 +49,10 @@ def detect_beats(
 
 def snap_to_qrs(clean: CleanSignal, time_s: float) -> float:
     """The time that detection would give the complex within 80 ms of `time_s`."""
-    start = round(time_s * WORKING_HZ) - BLOCK
-    sample = strongest_near(clean.read(start, start + 2 * BLOCK), BLOCK, round(0.08 * WORKING_HZ))
+    pointed = round(time_s * WORKING_HZ)
+    start = (pointed // BLOCK - MARGIN_BLOCKS) * BLOCK
+    signal_mv = clean.read(start, start + (2 * MARGIN_BLOCKS + 1) * BLOCK)
+    sample = strongest_near(signal_mv, pointed - start, round(0.08 * WORKING_HZ))
     return (start + sample) / WORKING_HZ
 
 

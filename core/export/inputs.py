@@ -1,6 +1,7 @@
 """Find the records that a list of files and folders stands for, and give each its own name."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -30,7 +31,7 @@ def records_in(folder: Path, skip: Path | None = None) -> list[Path]:
         records = [file for file in files if is_project_path(file)]
         for file_format in FORMATS:
             records += file_format.records_among(files)
-        found += sorted(records)
+        found += sorted(records, key=_natural_order)
     return found
 
 
@@ -43,6 +44,12 @@ def gather_inputs(paths: Iterable[Path], output: Path | None = None) -> list[Inp
             files.setdefault(file.resolve(), Path(os.path.normpath(file.absolute())))
     records = list(files.values())
     return [Input(*pair) for pair in zip(_unique_names(records), records, strict=True)]
+
+
+def _natural_order(path: Path) -> list[str | int]:
+    """So that record 2 comes before record 10."""
+    parts = re.split(r"([0-9]+)", path.name)
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def _main_file(path: Path) -> Path:

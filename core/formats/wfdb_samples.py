@@ -14,6 +14,7 @@ _FORMATS: dict[str, tuple[int, float | None]] = {
     "160": (16, 2), "212": (12, 1.5), "310": (10, 4 / 3), "311": (10, 4 / 3),
     "508": (8, None), "516": (16, None), "524": (24, None),
 }  # fmt: skip
+_MOST_SKEW_FRAMES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,8 @@ def _frames_in_file(header: Header, signal: Signal) -> int:
     name = header.path.name
     if signal.format not in _FORMATS:
         raise RecordingError(f"{name} uses signal format {signal.format}, which WFDB lacks.")
+    if any(other.skew > _MOST_SKEW_FRAMES for other in header.signals):
+        raise RecordingError(f"{name} states a skew of over {_MOST_SKEW_FRAMES} samples.")
     if Path(signal.file).name != signal.file or "::" in signal.file:
         raise RecordingError(f"{name} names a signal file outside its own folder: {signal.file}.")
     path = header.path.with_name(signal.file)

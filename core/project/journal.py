@@ -28,13 +28,14 @@ class Journal:
         if not self.path.is_file():
             return []
         try:
-            header_line, *lines, _torn = self.path.read_text("utf-8").split("\n")
+            header_line, *lines, _torn = self.path.read_bytes().split(b"\n")
             header = json.loads(header_line)
             if header["version"] > JOURNAL_VERSION:
                 raise ProjectError(f"{self.path.name} was written by a newer Repolar.")
             if header["owner"] != self._owner or header["follows"] > self._n_saved:
                 return []
-            return [LogEntry.from_json(line) for line in lines[self._n_saved - header["follows"] :]]
+            unsaved = lines[self._n_saved - header["follows"] :]
+            return [LogEntry.from_json(line.decode()) for line in unsaved]
         except (ValueError, KeyError, TypeError) as error:
             raise ProjectError(
                 f"The journal {self.path} is damaged ({error}). "

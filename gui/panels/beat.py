@@ -31,6 +31,7 @@ class BeatPanel(QWidget):
         self.values: dict[str, QLabel] = {}
         self.medians: dict[str, QLabel] = {}
         self._beat_title = plain_label(role="muted")
+        self._median_title = plain_label(role="muted")
         self.state.setMinimumWidth(1)
 
         top = QHBoxLayout()
@@ -59,7 +60,7 @@ class BeatPanel(QWidget):
         grid, right = QGridLayout(), Qt.AlignmentFlag.AlignRight
         grid.setVerticalSpacing(3)
         grid.addWidget(self._beat_title, 0, 1, right)
-        grid.addWidget(plain_label("Record median", "muted"), 0, 2, right)
+        grid.addWidget(self._median_title, 0, 2, right)
         for row, measure in enumerate(BEAT_MEASURES, start=1):
             title = plain_label(f"{measure.title} ({measure.unit})")
             title.setToolTip(measure.tooltip)
@@ -98,6 +99,7 @@ class BeatPanel(QWidget):
         self._beat_title.setText(
             "This beat" if selection.lead == GLOBAL else f"In {selection.lead[:8]}"
         )
+        self._median_title.setText("Record median" if selection.lead == GLOBAL else "Global median")
         if results is None or beat is None:
             self.heading.setText("Beat")
             self.state.setText(

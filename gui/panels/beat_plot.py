@@ -68,9 +68,9 @@ class BeatPlot(QWidget):
         self._zero.setPen(colours.border)
         if results is None or beat is None:
             self._shown = None
-            for item in (self._others, self._chosen, *self.lines):
-                item.hide()
+            self.plot.hide()
             return
+        self.plot.show()
         time_s = results.beats.time_s[beat]
         marks_s = document.shown_marks_s(slice(beat, beat + 1))[0]
         column = results.column_of(selection.lead)
@@ -109,7 +109,6 @@ class BeatPlot(QWidget):
         x_ms = 1000 * (excerpt.time_s - time_s)
         set_rows(self._others, x_ms, excerpt.values_mv)
         self._others.setPen(theme.faded(colours.trace, 0.8 if lead == GLOBAL else 0.22))
-        self._others.show()
         self._chosen.setVisible(lead != GLOBAL)
         if lead != GLOBAL:
             set_rows(self._chosen, x_ms, excerpt.values_mv[[leads.index(lead)]])

@@ -13,6 +13,9 @@ def make_plot(name: str) -> pg.PlotWidget:
     plot.setAntialiasing(True)
     plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     plot.hideButtons()
+    for side in ("bottom", "left"):
+        # Only before a label is set: after that, this call itself multiplies the ticks by 1000.
+        plot.getAxis(side).enableAutoSIPrefix(False)
     plot.setMouseEnabled(x=False, y=False)
     plot.getPlotItem().setContentsMargins(0, 4, 6, 0)
     return plot
@@ -23,7 +26,6 @@ def restyle(plot: pg.PlotWidget, x_label: str, y_label: str) -> None:
     plot.setBackground(colours.base)
     for side, label in (("bottom", x_label), ("left", y_label)):
         axis = plot.getAxis(side)
-        axis.enableAutoSIPrefix(False)
         axis.setPen(colours.border)
         axis.setTextPen(colours.muted)
         axis.setLabel(label, color=colours.muted)

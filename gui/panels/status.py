@@ -25,6 +25,7 @@ class StatusBar(QStatusBar):
         self.facts = plain_label(role="muted")
         self.scale = plain_label()
         self.facts.setContentsMargins(8, 0, 8, 0)
+        self.scale.setContentsMargins(0, 0, 6, 0)
         self.scale.setMinimumHeight(self.cancel.height())
         for widget in (self.step, self.progress, self.cancel, self.facts, self.scale):
             self.addPermanentWidget(widget)

@@ -16,7 +16,7 @@ from ..selection import Drag
 from ..text import clock
 from .excerpt import Excerpt
 from .handles import Handles, LaneMarks
-from .paper import BOTTOM_PX, GUTTER_PX, TOP_PX, Paper
+from .paper import GUTTER_PX, TOP_PX, Paper
 
 _TICK_PX = 5
 _CENTRE = Qt.AlignmentFlag.AlignCenter
@@ -107,9 +107,12 @@ class TracePainter:
             selected = beat == self.document.selection.beat
             for onset in (0, 3, 6):
                 colour, first, last = self.theme.wave(onset), xs[onset], xs[onset + 2]
-                if last > first:
-                    shade = theme.faded(colour, 0.15 if selected else 0.06)
+                if last > first and selected:
+                    shade = theme.faded(colour, 0.13)
                     self.painter.fillRect(QRectF(first, TOP_PX, last - first, height), shade)
+                if last > first:
+                    bar = QRectF(first, self.paper.bottom - 4, last - first, 4)
+                    self.painter.fillRect(bar, theme.faded(colour, 0.6))
                 for x in (first, last):
                     if selected and np.isfinite(x):
                         self.painter.fillRect(int(x), TOP_PX, 1, height, theme.faded(colour, 0.7))
@@ -161,7 +164,9 @@ class TracePainter:
             painter.save()
             painter.setFont(font)
             painter.setPen(QColor(self.theme.t_wave if chosen else self.theme.text))
-            name = painter.fontMetrics().elidedText(lane.lead, Qt.TextElideMode.ElideMiddle, 44)
+            name = painter.fontMetrics().elidedText(
+                lane.lead, Qt.TextElideMode.ElideMiddle, GUTTER_PX - 14
+            )
             painter.drawText(
                 QPointF(paper.left(lane.column) - GUTTER_PX + 4, lane.zero_y + 4), name
             )
@@ -172,5 +177,5 @@ class TracePainter:
             steps = [(x - 9, lane.zero_y), (x - 7, lane.zero_y), (x - 7, top), (x - 2, top)]
             steps += [(x - 2, lane.zero_y), (x, lane.zero_y)]
             painter.drawPolyline([QPointF(*step) for step in steps])
-            box = QRectF(x - metrics.horizontalAdvance("1 mV") - 4, paper.bottom, 40, BOTTOM_PX)
-            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, "1 mV")
+            label_y = lane.zero_y - 12
+            painter.drawText(QPointF(x - 11 - metrics.horizontalAdvance("1 mV"), label_y), "1 mV")

@@ -1,0 +1,43 @@
+import os
+from pathlib import Path
+
+import hypothesis
+import pytest
+from support import ROOT, STUDY
+
+from repolar.core import Project, simulate
+from repolar.core.export.signals import write_simulation
+
+os.environ["QT_QPA_PLATFORM"] = os.environ.get("REPOLAR_TEST_PLATFORM", "offscreen")
+hypothesis.settings.register_profile(
+    "quick", derandomize=True, deadline=None, max_examples=25, database=None
+)
+hypothesis.settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """The folder with `data/` (PhysioNet records) and `tools/` (scorers)."""
+    folder = Path(os.environ.get("REPOLAR_TEST_DATA", ROOT.parent / "shared"))
+    if not (folder / "data").is_dir():
+        pytest.skip("no public recordings; set REPOLAR_TEST_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def study():
+    return simulate(STUDY, "study")
+
+
+@pytest.fixture(scope="session")
+def study_header(study, tmp_path_factory):
+    path = tmp_path_factory.mktemp("source") / "study.hea"
+    write_simulation(study, path)
+    return path
+
+
+@pytest.fixture
+def project(study_header):
+    project = Project.open(study_header)
+    project.analyse()
+    return project

@@ -1,0 +1,63 @@
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+import wfdb
+from support import cli
+
+from repolar.main import with_default_command
+
+
+def test_simulate_info_and_convert_agree_with_the_wfdb_package(tmp_path):
+    out = tmp_path / "new" / "sim"
+    options = ["--duration", 8, "--fs", 360, "--heart-rate", "0:60,8:90", "--alternans", 20]
+    assert cli("simulate", out, *options).exit_code == 0
+    record = wfdb.rdrecord(str(out))
+    facts = json.loads(cli("info", out, "--json").stdout)
+    assert (facts["fs"], facts["n_samples"], facts["warnings"]) == (360, 2880, [])
+    assert (facts["leads"], facts["synthetic"]) == (record.sig_name, True)
+    assert "X, Y, Z" in cli("info", out).stdout
+    assert cli("convert", out, tmp_path / "sim.csv").exit_code == 0
+    table = pd.read_csv(tmp_path / "sim.csv")
+    assert list(table) == ["time_s", *record.sig_name]
+    expected = np.column_stack([np.arange(2880) / 360, record.p_signal])
+    np.testing.assert_allclose(table, expected, atol=1e-6)
+    assert pd.read_csv(tmp_path / "new" / "sim.truth.csv").qrs_on[0] == 0.5
+
+
+def test_errors_are_one_line(tmp_path):
+    result = cli("info", tmp_path / "absent")
+    assert (result.exit_code, result.stderr) == (
+        1,
+        f"repolar: {tmp_path / 'absent'} does not exist.\n",
+    )
+    assert cli("simulate", tmp_path / "s", "--heart-rate", "fast").exit_code == 2
+    assert cli("simulate", tmp_path / "s", "--noise", -1).exit_code == 2
+
+
+@pytest.mark.parametrize("arguments", [[], ["--demo"], ["a.hea", "--fs", "250"]])
+def test_the_window_is_the_default(arguments):
+    assert with_default_command(arguments) == ["window", *arguments]
+    assert with_default_command(["batch", *arguments]) == ["batch", *arguments]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
+@pytest.mark.parametrize("variables", [{}, {"QT_QPA_PLATFORM": "absent"}])
+def test_no_display_points_to_batch(variables):
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    environment = {name: value for name, value in os.environ.items() if name not in hidden}
+    command = [sys.executable, "-m", "repolar.main", "--demo"]
+    result = subprocess.run(command, env=environment | variables, capture_output=True, text=True)
+    assert result.returncode == 1
+    assert "display" in result.stderr
+    assert "repolar batch" in result.stderr
+
+
+def test_batch_never_loads_qt(study_header, tmp_path):
+    script = "import sys; sys.modules['PySide6'] = None; from repolar.main import main; main()"
+    command = [sys.executable, "-c", script, "batch", study_header, "-o", tmp_path]
+    assert subprocess.run(command).returncode == 0
