@@ -6,6 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 from types import TracebackType
 
+from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QStandardPaths
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
@@ -18,6 +19,8 @@ from .window import MainWindow
 def run(application: QApplication, path: Path | None, demo: bool, reading: ReadOptions) -> int:
     application.setApplicationName("Repolar")
     application.setWindowIcon(QIcon(str(files("repolar.resources") / "icon.svg")))
+    # Qt crashes if a worker thread happens to collect a plot item, so only this thread collects.
+    collector = GarbageCollector()
     data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
     window = MainWindow(Path(data) / "recovery")
 
@@ -40,4 +43,5 @@ def run(application: QApplication, path: Path | None, demo: bool, reading: ReadO
         window.files.open_path(path, reading)
     exit_code = application.exec()
     window.document.workers.join()
+    collector.timer.stop()
     return exit_code

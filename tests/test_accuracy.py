@@ -12,8 +12,8 @@ from support import cli
 FLOORS = {
     "qtdb": {"p_on": (93, 14.5), "qrs_on": (99.8, 9), "qrs_end": (99.8, 13), "t_peak": (98, 15.5),
              "t_end": (95, 22.5)},
-    "ludb": {"p_on": (96.5, 11.5), "qrs_on": (99.8, 9.5), "qrs_end": (99.8, 9.5), "t_peak": (98.5, 8),
-             "t_end": (97, 15)},
+    "ludb": {"p_on": (96.5, 11.5), "qrs_on": (99.8, 9.5), "qrs_end": (99.8, 9.5),
+             "t_peak": (98.5, 8), "t_end": (97, 15)},
 }  # fmt: skip
 
 

@@ -104,6 +104,8 @@ def _analyse_and_export(item: Input, options: BatchOptions) -> Outcome:
         _, corrections = tables.record_files(options.corrections, item.name)
         if corrections.is_file():
             notes += apply_corrections(project, corrections)
+        else:
+            notes.append(f"No corrections: there is no {corrections.name}.")
     tables.write_record_tables(project, options.output, item.name, options.per_lead)
     summary = tables.summary_row(project, item.name, notes)
     if options.save_projects:

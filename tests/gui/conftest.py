@@ -1,3 +1,4 @@
+import gc
 import threading
 
 import pytest
@@ -8,6 +9,7 @@ from driver import Driver
 def start(qtbot, tmp_path):
     """Starts a window. Afterwards, no worker thread may be left."""
     drivers = []
+    gc.disable()  # as the application does, to keep collection on this thread
 
     def start_window(path=None):
         drivers.append(Driver(qtbot, tmp_path / "recovery"))
@@ -18,6 +20,8 @@ def start(qtbot, tmp_path):
     yield start_window
     for driver in drivers:
         driver.dispose()
+    gc.enable()
+    gc.collect()
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("repolar")]
 
 

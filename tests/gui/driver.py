@@ -9,7 +9,7 @@ from repolar.gui.window import MainWindow
 
 LEFT = Qt.MouseButton.LeftButton
 Button = QMessageBox.StandardButton
-PATIENCE_MS = 180_000  # a first run compiles the kernels
+PATIENCE_MS = 120_000  # a first run compiles the kernels
 
 
 class Driver:
@@ -87,7 +87,7 @@ class Driver:
 
     def _answer_dialog(self):
         dialog = QApplication.activeModalWidget()
-        if dialog is None or dialog is self._answered:
+        if dialog is None or dialog is self._answered or dialog.parent() is not self.window:
             return
         self._answered = dialog
         if not self._answers:
