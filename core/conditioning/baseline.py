@@ -18,8 +18,8 @@ def read_levelled(
 ) -> np.ndarray:
     """`leads` at the working rate, with the isoelectric level at zero.
 
-    The spline is the local one of Meyer and Keiser (1977): each piece takes its slopes from the
-    neighbouring knots. Across a pause of over 3 s it holds the level of the nearer knot.
+    The spline is local: each piece takes its slopes from the neighbouring knots. Across a pause
+    of over 3 s it holds the level of the nearer knot.
     """
     origin = start - _MARGIN
     signal_mv = clean.read(origin, stop + _MARGIN)

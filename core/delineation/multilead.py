@@ -15,9 +15,9 @@ _CLOSE_SAMPLES = 12.0
 def global_marks(marks: np.ndarray, clarity: np.ndarray) -> np.ndarray:
     """Beat x mark, from beat x lead x mark in samples and beat x lead x wave clarity.
 
-    The rule of Laguna et al. 1994: the earliest onset, or latest end, that has two other leads
-    close by; peaks take the median. Leads in which the wave is faint do not vote. Where no three
-    leads agree, as with two leads, the median weighted by clarity stands in.
+    The multilead rule (Laguna et al. 2016, III-B1): the earliest onset, or latest end, that has
+    two other leads close by; peaks take the median. Leads in which the wave is faint do not vote.
+    Where no three leads agree, as with two leads, the median weighted by clarity stands in.
     """
     result = np.full((len(marks), marks.shape[2]), np.nan)
     for b in range(len(marks)):

@@ -20,7 +20,7 @@ def mark_qrs(
 ) -> np.ndarray:
     """Fill the QRS marks (beat x lead x mark, in samples); return each lead's noise at scale 2.
 
-    Martinez et al. 2004, section II-C1. Slopes are sought within `spans`, the extent that all leads
+    Martinez et al. 2004. Slopes are sought within `spans`, the extent that all leads
     show together, and count only above the lead's noise.
     """
     noise = np.full(marks.shape[:2], np.nan)

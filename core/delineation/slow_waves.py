@@ -67,8 +67,7 @@ def mark_waves(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Onset, peak and end (beat x lead x 3, in samples), and each wave's height in mV.
 
-    Martinez et al. 2004, sections II-C2 and II-C3: a wave is a pair of opposite modulus maxima at
-    scale 4, else at scale 5.
+    Martinez et al. 2004: a wave is a pair of opposite modulus maxima at scale 4, else at scale 5.
     """
     marks = np.full((len(windows), len(smooth_mv), 3), np.nan)
     heights_mv = np.zeros(marks.shape[:2])

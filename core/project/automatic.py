@@ -19,6 +19,8 @@ from .settings import Settings
 STAGES = ("beats", "marks", "alternans")
 """Beats are always found; the other stages need nothing else."""
 
+_STEADY_RR_CHANGE = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Automatic:
@@ -74,5 +76,7 @@ def run_stages(
 def _find_beats(clean: CleanSignal, progress: Progress) -> Beats:
     time_s = detect_beats(clean, part_of(progress, 0, 0.5))
     beats = describe_beats(clean, time_s, part_of(progress, 0.5, 1))
-    # Noise has bumps too, but no shape among them repeats.
-    return beats if (beats.label != UNCLASSIFIED).any() else beats[:0]
+    # Noise has bumps too, but they keep neither a shape nor a rhythm.
+    rr_s = np.diff(time_s)
+    steady = len(rr_s) >= 8 and np.median(np.abs(np.diff(rr_s)) / rr_s[1:]) < _STEADY_RR_CHANGE
+    return beats if steady or (beats.label != UNCLASSIFIED).any() else beats[:0]

@@ -22,6 +22,7 @@ from .edits import UNREVIEWED, AddBeat, DeleteBeat, Edit, ReviewEpisode
 from .mark_edits import collect_hand_marks, overlay
 
 _SAME_EPISODE_OVERLAP = 0.5
+_FEW_USABLE_SHARE = 0.5
 
 
 class BeatLevel:
@@ -144,6 +145,8 @@ class Results:
         warnings = []
         if not len(self.beats):
             warnings.append("No heartbeat was found: the signal is flat, only noise, or no ECG.")
+        elif "marks" in self.stages and (share := self.usable.mean()) < _FEW_USABLE_SHARE:
+            warnings.append(f"Only {share:.0%} of the beats are usable: check the marks by eye.")
         if unmatched := self._unmatched_moves + self.level.edited.unmatched:
             warnings.append(f"Edits that match no beat of this analysis are idle: {unmatched}.")
         if self.alternans_is_current and (orphans := self._orphaned_verdicts()):

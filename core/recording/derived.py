@@ -31,7 +31,7 @@ def lead_weights(stored: Sequence[str]) -> dict[str, np.ndarray]:
     """Every lead on offer, as weights on the stored ones.
 
     Any two limb leads give the other four (Einthoven, Goldberger). X, Y and Z come from the
-    inverse Dower matrix (Edenbrandt and Pahlm 1988), unless one of them was measured.
+    inverse Dower matrix, unless one of them was measured.
     """
     weights = dict(zip(stored, np.eye(len(stored)), strict=True))
     pair = [name for name in LIMB_LEADS if name in weights][:2]

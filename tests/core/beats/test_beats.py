@@ -74,6 +74,17 @@ def test_flat_lines_and_noise_have_no_beats(noise_mv):
     assert "No heartbeat" in project.results.warnings[0]
 
 
+def test_garbled_complexes_in_a_steady_rhythm_are_kept_but_not_used(study):
+    def garble(signal_mv):
+        rng = np.random.default_rng(0)
+        for peak in np.rint(250 * study.marks_s[:, QRS_PEAK]).astype(int):
+            signal_mv[:, peak - 10 : peak + 10] = rng.uniform(-2, 2, (12, 20))
+
+    results = Project(altered(study.recording, garble)).results
+    assert "".join(results.beats.label) == "Q" * len(study.marks_s)
+    assert "Only 0% of the beats are usable" in results.warnings[0]
+
+
 @pytest.mark.parametrize(("n_samples", "n_beats"), [(1, 0), (60, 0), (280, 1), (480, 2)])
 def test_very_short_recordings(study, n_samples, n_beats):
     short = Recording.from_array(study.recording.read(0, n_samples), 250, study.recording.leads)

@@ -1,0 +1,27 @@
+import re
+
+import pandas as pd
+from support import ROOT
+
+import repolar.core
+from repolar.core import Settings
+
+
+def code_blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
+
+
+def test_the_api_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(code_blocks("python-api.md", "python")), {})
+    assert pd.read_csv("tables/episodes.csv").review.tolist() == ["accepted"]
+
+
+def test_every_public_name_is_in_the_manual():
+    page = (ROOT / "docs" / "python-api.md").read_text("utf-8")
+    assert [name for name in repolar.core.__all__ if f"`{name}" not in page] == []
+
+
+def test_the_settings_shown_are_the_defaults(tmp_path):
+    (tmp_path / "s.toml").write_text(code_blocks("command-line.md", "toml")[0], "utf-8")
+    assert Settings.from_toml(tmp_path / "s.toml") == Settings()
