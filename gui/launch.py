@@ -26,7 +26,7 @@ def launch(path: Path | None, demo: bool, reading: ReadOptions) -> int:
     def exit_instead_of_abort(kind: QtMsgType, _: object, text: str) -> None:
         if kind == QtMsgType.QtFatalMsg:
             # Qt aborts as soon as this returns.
-            cause = "; ".join(complaints) or text
+            cause = complaints[0] if complaints else text  # the later ones are guesses
             os._exit(_refuse(f"the display cannot be used, so the window cannot open ({cause})."))
         complaints.append(text.strip().rstrip("."))
 

@@ -110,8 +110,8 @@ def _analyse_and_export(item: Input, options: BatchOptions) -> Outcome:
     summary = tables.summary_row(project, item.name, notes)
     if options.save_projects:
         target = options.output / f"{item.name}{store.SUFFIX}"
-        if _may_hold_review(target):
-            kept = f"{target.name} was not overwritten, as it may hold a review."
+        if target.resolve() == item.path.resolve() or _may_hold_review(target):
+            kept = f"{target.name} was not overwritten, as it is an input or may hold a review."
             summary = tables.summary_row(project, item.name, [*notes, kept])
         else:
             project.save(target)
