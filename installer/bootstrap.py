@@ -77,7 +77,7 @@ def check(arguments: list[str]) -> int:
             _call(SCRIPTS / "ruff", "format", "--check", ".", cwd=ROOT),
             _call(*mypy, "-p", "repolar", cwd=Path(scratch)),
             _call(*mypy, ROOT / "installer", cwd=Path(scratch)),
-            _call(SCRIPTS / "lint-imports", "--config", config, "--no-cache", cwd=Path(scratch)),
+            _call(SCRIPTS / "lint-imports", config, "--no-cache", "--no-logo", cwd=Path(scratch)),
         ]
     return int(any(codes))
 

@@ -64,7 +64,7 @@ class Simulation:
         wide_lobes, t_lobe = heart.ECTOPIC_LOBES[:2], heart.ECTOPIC_LOBES[2]
         ectopic[[QRS_ON, QRS_PEAK, QRS_END]] = 0, top_s(wide_lobes), wide_lobes[-1].end_s
         ectopic[T_ON:] = t_lobe.start_s, top_s((t_lobe,)), t_lobe.end_s
-        marks_s: np.ndarray = np.where(self.ectopic[:, None], ectopic, normal)
+        marks_s = np.stack([normal, ectopic])[self.ectopic.astype(int)]
         for beat in np.flatnonzero(~self.ectopic).tolist():
             marks_s[beat, T_ON:] = self._mean_rho_s[beat] + self._t_marks_s(self._delta_rho_s(beat))
         marks_s[:, T_ON] = np.clip(marks_s[:, T_ON], marks_s[:, QRS_END], marks_s[:, T_END])

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ...core.recording.leads import LIMB_LEADS
+
 SPEEDS_MM_S = (5.0, 10.0, 25.0, 50.0, 100.0, 200.0, 400.0)
 GAINS_MM_MV = (1.25, 2.5, 5.0, 10.0, 20.0, 40.0, 80.0)
 TOP_PX, BOTTOM_PX, GUTTER_PX = 18, 18, 66
@@ -58,7 +60,9 @@ class Paper:
 
     @property
     def n_rows(self) -> int:
-        return math.ceil(len(self.leads) / self.n_columns)
+        """Limb leads fill the first column, so that chest leads start the second."""
+        least = len(LIMB_LEADS) if self.leads[: len(LIMB_LEADS)] == LIMB_LEADS else 1
+        return max(math.ceil(len(self.leads) / self.n_columns), least)
 
     @property
     def lane_px(self) -> float:

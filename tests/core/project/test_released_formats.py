@@ -1,4 +1,4 @@
-"""Files as each released format wrote them. They are never made again; a new format adds its own."""
+"""Files as each released format wrote them. Never remake them; a new format adds its own."""
 
 from pathlib import Path
 
