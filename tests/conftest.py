@@ -8,7 +8,7 @@ from support import ROOT, STUDY
 from repolar.core import Project, simulate
 from repolar.core.export.signals import write_simulation
 
-os.environ["QT_QPA_PLATFORM"] = os.environ.get("REPOLAR_TEST_PLATFORM", "offscreen")
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
 hypothesis.settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=25, database=None
 )

@@ -152,7 +152,7 @@ _ALTERNANS_NEEDS = "64 beats in a row at the default settings, most of them norm
 RECORD_MEASURES: tuple[RecordMeasure, ...] = (
     Measure("n_beats", "Beats", "", "Beats of all classes.", lambda r: len(r.beats), decimals=0),
     Measure(
-        "n_usable_beats", "Usable", "", "Normal beats with a plausible QT that follow no ectopic.",
+        "n_usable_beats", "Usable", "", "Normal beats with a plausible QT, clear of ectopic ones.",
         _n_usable, decimals=0,
     ),
     Measure(

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from repolar.core.beats.beats import Beats
 from repolar.core.project.measures import BEAT_MEASURES
-from repolar.core.qt.intervals import measure_intervals
+from repolar.core.qt.intervals import EXCLUSIONS, exclusions, measure_intervals
 
 
 def test_measures_of_a_beat_worked_by_hand():
@@ -20,3 +21,21 @@ def test_measures_of_a_beat_worked_by_hand():
         },
         abs=1e-3,
     )
+
+
+def test_each_reason_for_leaving_a_beat_out():
+    beats = Beats.unexamined(np.array([1, 2, 2.5, 4, 5, 5.8, 7, 8, 9, 10]))
+    beats.label[:] = list("NNSNNVNQNN")
+    qt_ms = np.array([400] * 8 + [np.nan, 950])
+    assert [EXCLUSIONS[reason] for reason in exclusions(beats, qt_ms)] == [
+        "",
+        "an early beat disturbs the T wave",
+        "ectopic beat",
+        "follows an ectopic beat",
+        "",
+        "ectopic beat",
+        "follows an ectopic beat",
+        "noisy or unusual shape",
+        "no QRS onset or T end",
+        "QT outside 180-900 ms",
+    ]
