@@ -10,10 +10,11 @@ from ..core.delineation.marks import MARKS
 from ..core.errors import Cancelled, RepolarError, explain
 from ..core.kernels import nearest
 from ..core.progress import Progress
+from ..core.project.edit_rules import drag_limits_s
 from ..core.project.edits import LogEntry, ReviewEpisode
 from ..core.project.project import Project
 from ..core.project.results import Results
-from .selection import Selection
+from .selection import Drag, Selection
 from .workers import Workers
 
 MAIN_LANE, ALTERNANS_LANE = "main", "alternans"
@@ -136,8 +137,11 @@ class Document(QObject):
 
     def select_beat_near(self, time_s: float) -> None:
         """A beat reaches further after its QRS complex than before it."""
+        self._select_qrs_near(time_s - 0.08)
+
+    def _select_qrs_near(self, time_s: float) -> None:
         if self.results and len(self.results.beats):
-            self.selection.set_beat(nearest(self.results.beats.time_s, time_s - 0.08))
+            self.selection.set_beat(nearest(self.results.beats.time_s, time_s))
 
     def go_to_episode(self, index: int) -> None:
         if (results := self.episode_results) and results.episodes:
@@ -150,11 +154,17 @@ class Document(QObject):
         edit = entry.edits[0]
         if not isinstance(edit, ReviewEpisode):
             self.selection.reveal(edit.time_s)
-            self.select_beat_near(edit.time_s + 0.08)
+            self._select_qrs_near(edit.time_s)
         elif (results := self.episode_results) and results.episodes:
             self.go_to_episode(
                 nearest(np.array([e.start_s for e in results.episodes]), edit.time_s)
             )
+
+    def drag_to(self, drag: Drag) -> None:
+        """Hold a mark as close to the place asked for as its neighbours allow."""
+        if self.results is not None:
+            low_s, high_s = drag_limits_s(self.results, drag.beat, drag.lead, drag.mark)
+            self.selection.set_drag(drag._replace(time_s=min(max(drag.time_s, low_s), high_s)))
 
     def finish_drag(self) -> None:
         if drag := self.selection.drag:
@@ -166,7 +176,7 @@ class Document(QObject):
 
     def add_beat(self, time_s: float) -> None:
         if self._edit(lambda project: project.add_beat(time_s)):
-            self.select_beat_near(time_s + 0.08)
+            self._select_qrs_near(time_s)
 
     def delete_beat(self) -> None:
         if (beat := self.selection.beat) is not None:

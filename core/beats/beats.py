@@ -4,6 +4,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from ..kernels import windowed_median
+
 NORMAL, SUPRAVENTRICULAR, VENTRICULAR, UNCLASSIFIED = "N", "S", "V", "Q"
 CLASS_NAMES = {
     NORMAL: "normal",
@@ -49,6 +51,11 @@ class Beats:
     @property
     def has_dominant_shape(self) -> np.ndarray:
         return (self.label == NORMAL) | (self.label == SUPRAVENTRICULAR)
+
+    def typical(self, values: np.ndarray, reach_s: float) -> np.ndarray:
+        """Per beat, the median of `values` over the nearby beats of the dominant shape."""
+        values = np.where(self.has_dominant_shape, values, np.nan)
+        return windowed_median(self.time_s, values, reach_s)
 
     @property
     def is_ectopic(self) -> np.ndarray:

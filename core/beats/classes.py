@@ -66,9 +66,7 @@ def _describe(signal_mv: np.ndarray, samples: np.ndarray, time_s: np.ndarray) ->
 
 def _steadied(beats: Beats, values: np.ndarray) -> np.ndarray:
     """Beats of one shape share one extent, so that noise does not move their baseline knots."""
-    same = beats.has_dominant_shape
-    typical = windowed_median(beats.time_s, np.where(same, values, np.nan), _RHYTHM_REACH_S)
-    return np.where(same, typical, values)
+    return np.where(beats.has_dominant_shape, beats.typical(values, _RHYTHM_REACH_S), values)
 
 
 def _label(

@@ -1,5 +1,7 @@
 """Wave marks for every beat: in each lead, and global."""
 
+from functools import partial
+
 import numpy as np
 
 from ..beats.beats import VENTRICULAR, Beats
@@ -54,10 +56,11 @@ def _mark_chunk(signal_mv: np.ndarray, beats: Beats, chunk: BeatChunk) -> np.nda
     clarity[:, :, 1] = weights * cut_out_qrs(signal_mv, spans)
     smooth_mv, scale4, scale5 = coarse_scales(signal_mv)
     centre = chunk.samples(beats.time_s)
+    typical = partial(beats.typical, reach_s=_NEIGHBOUR_REACH_S)
 
     windows, expected, tolerance = _t_search(chunk, beats, start_s, stop_s)
     peak = locate(scale4, weights, windows, expected, tolerance, T_WAVE.half_width)
-    usual = centre + _typical(beats, peak - centre)
+    usual = centre + typical(peak - centre)
     peak = np.where(beats.has_dominant_shape & np.isfinite(usual), usual, peak)
     marks[:, :, T_ON:], heights_mv = mark_waves(smooth_mv, scale4, scale5, windows, peak, T_WAVE)
     clarity[:, :, 2] = weights * heights_mv
@@ -68,11 +71,11 @@ def _mark_chunk(signal_mv: np.ndarray, beats: Beats, chunk: BeatChunk) -> np.nda
     windows = _windows(chunk, first_s, start_s - 0.016)
     expected, tolerance = chunk.samples(start_s - 0.11), np.full(len(beats), 0.09 * WORKING_HZ)
     peak = locate(scale4, weights, windows, expected, tolerance, P_WAVE.half_width)
-    usual = centre + _typical(beats, peak - centre)
+    usual = centre + typical(peak - centre)
     # In atrial fibrillation the best bump lies somewhere else in every beat.
-    steady = _typical(beats, np.abs(peak - usual)) <= _P_SCATTER_S * WORKING_HZ
+    steady = typical(np.abs(peak - usual)) <= _P_SCATTER_S * WORKING_HZ
     # At fast rates P hides in the T wave before it, and what is left of the gap is not a P wave.
-    room = _typical(beats, start_s - first_s) >= _SHORTEST_P_ROOM_S
+    room = typical(start_s - first_s) >= _SHORTEST_P_ROOM_S
     peak = np.where(steady & room & (beats.label != VENTRICULAR), usual, np.nan)
     marks[:, :, :QRS_ON], heights_mv = mark_waves(smooth_mv, scale4, scale5, windows, peak, P_WAVE)
     clarity[:, :, 0] = weights * heights_mv
@@ -96,12 +99,6 @@ def _t_search(
     last_s = start_s + np.minimum(widening_s + _T_SLOPE_LATEST_S * stretch, before_next_p_s)
     expected = chunk.samples(start_s + 0.6 * widening_s + _T_PEAK_USUAL_S * stretch)
     return _windows(chunk, stop_s + 0.04, last_s), expected, _T_PEAK_SD_S * stretch * WORKING_HZ
-
-
-def _typical(beats: Beats, values: np.ndarray) -> np.ndarray:
-    """The median over the nearby beats of the dominant shape."""
-    values = np.where(beats.has_dominant_shape, values, np.nan)
-    return windowed_median(beats.time_s, values, _NEIGHBOUR_REACH_S)
 
 
 def _windows(chunk: BeatChunk, first_s: np.ndarray, last_s: np.ndarray) -> np.ndarray:

@@ -107,14 +107,13 @@ def _analyse_and_export(item: Input, options: BatchOptions) -> Outcome:
         else:
             notes.append(f"No corrections: there is no {corrections.name}.")
     tables.write_record_tables(project, options.output, item.name, options.per_lead)
-    summary = tables.summary_row(project, item.name, notes)
-    if options.save_projects:
-        target = options.output / f"{item.name}{store.SUFFIX}"
-        if target.resolve() == item.path.resolve() or _may_hold_review(target):
-            kept = f"{target.name} was not overwritten, as it is an input or may hold a review."
-            summary = tables.summary_row(project, item.name, [*notes, kept])
-        else:
-            project.save(target)
+    target, save = options.output / f"{item.name}{store.SUFFIX}", options.save_projects
+    if save and (target.resolve() == item.path.resolve() or _may_hold_review(target)):
+        notes.append(f"{target.name} was not overwritten, as it is an input or may hold a review.")
+        save = False
+    summary = tables.summary_row(project, item.name, notes)  # saving clears the recovery warning
+    if save:
+        project.save(target)
     return Outcome(summary, tables.episode_rows(project, item.name))
 
 

@@ -89,10 +89,6 @@ class Project:
         return self._settings
 
     @property
-    def is_analysed(self) -> bool:
-        return self._automatic is not None and self._automatic.stages == STAGES
-
-    @property
     def has_unsaved_edits(self) -> bool:
         return len(self.log.entries) > self._n_saved
 

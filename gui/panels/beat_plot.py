@@ -64,8 +64,6 @@ class BeatPlot(QWidget):
     def refresh(self) -> None:
         document, selection, colours = self._document, self._document.selection, theme.current()
         results, beat = document.results, selection.beat
-        restyle(self.plot, "Time from the beat (ms)", "mV")
-        self._zero.setPen(colours.border)
         if results is None or beat is None:
             self._shown = None
             self.plot.hide()
@@ -76,6 +74,8 @@ class BeatPlot(QWidget):
         column = results.column_of(selection.lead)
         if (shown := (results.level, beat, selection.lead, colours)) != self._shown:
             self._shown = shown
+            restyle(self.plot, "Time from the beat (ms)", "mV")
+            self._zero.setPen(colours.border)
             self._draw_curves(time_s, marks_s[column] - time_s)
         for mark, line in enumerate(self.lines):
             line.setVisible(bool(np.isfinite(marks_s[column, mark])))
@@ -128,8 +128,5 @@ class BeatPlot(QWidget):
     def _on_dragged(self, mark: int, line: pg.InfiniteLine) -> None:
         results, selection = self._document.results, self._document.selection
         if results is not None and selection.beat is not None:
-            low_s, high_s = drag_limits_s(results, selection.beat, selection.lead, mark)
-            time_s = min(
-                max(results.beats.time_s[selection.beat] + line.value() / 1000, low_s), high_s
-            )
-            selection.set_drag(Drag(selection.beat, selection.lead, mark, time_s))
+            time_s = results.beats.time_s[selection.beat] + line.value() / 1000
+            self._document.drag_to(Drag(selection.beat, selection.lead, mark, time_s))

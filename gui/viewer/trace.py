@@ -18,7 +18,6 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from ...core.delineation.marks import MARK_TITLES
 from ...core.errors import RepolarError
-from ...core.project.edit_rules import drag_limits_s
 from ...core.recording.leads import GLOBAL
 from ..document import Document
 from ..selection import Drag
@@ -219,17 +218,15 @@ class TraceView(QWidget):
             self._selection.set_beat(grabbed.beat)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._pointer, press, results = event.position(), self._press, self._document.results
+        self._pointer, press = event.position(), self._press
         if press is None:
             self._hover(self._mark_at(event.position()))
             return
         shift_px = event.position().x() - press.x
         press.moved = press.moved or abs(shift_px) >= _DRAG_THRESHOLD_PX
         shift_s = shift_px / self.paper.px_per_s
-        if press.moved and press.grabbed and results:
-            low_s, high_s = drag_limits_s(results, *press.grabbed[:3])
-            time_s = min(max(press.grabbed.time_s + shift_s, low_s), high_s)
-            self._selection.set_drag(press.grabbed._replace(time_s=time_s))
+        if press.moved and press.grabbed:
+            self._document.drag_to(press.grabbed._replace(time_s=press.grabbed.time_s + shift_s))
         elif press.moved:
             self._selection.show_span(press.start_s - shift_s)
 
