@@ -88,9 +88,9 @@ class AlternansPanel(QWidget):
         page = QWidget()
         row = QHBoxLayout(page)
         row.setContentsMargins(6, 4, 6, 4)
-        row.addLayout(left, 5)
-        row.addWidget(self._hint, 7)
-        row.addWidget(self._detail, 7)
+        row.addLayout(left, 4)
+        row.addWidget(self._hint, 5)
+        row.addWidget(self._detail, 5)
         return page
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -168,7 +168,7 @@ class AlternansPanel(QWidget):
         self._legend.setText(
             f'<b style="color:{colours.odd}">— {len(beats.odd_uv)} odd</b> and '
             f'<b style="color:{colours.even}">— {len(beats.even_uv)} even</b> beats; '
-            "bold lines are their medians"
+            "medians in bold"
             if beats
             else ""
         )
