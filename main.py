@@ -18,9 +18,9 @@ from typer import Argument, Option
 
 if TYPE_CHECKING:
     from repolar.core import Recording
-    from repolar.core.export.batch.run import Tally
     from repolar.core.export.study_export import Outcome
     from repolar.core.recording.recording import ReadOptions
+    from repolar.core.study.batch.run import Tally
 
 FAILED, WRONG_USAGE, INTERRUPTED = 1, 2, 130
 _BAR_EVERY_S, _LINE_EVERY_S = 0.2, 30.0
@@ -326,11 +326,11 @@ def batch(
 ) -> None:
     """Analyse many records and write their tables. Exits 1 if a record failed."""
     from repolar.core import Settings
-    from repolar.core.export.batch.options import BatchOptions
-    from repolar.core.export.batch.patterns import beside_their_projects, find_records
-    from repolar.core.export.batch.run import run_batch
     from repolar.core.export.outputs import Outputs
-    from repolar.core.project.automatic import STAGES
+    from repolar.core.results.automatic import STAGES
+    from repolar.core.study.batch.options import BatchOptions
+    from repolar.core.study.batch.patterns import beside_their_projects, find_records
+    from repolar.core.study.batch.run import run_batch
 
     with _reporting(WRONG_USAGE):
         options = BatchOptions(
@@ -412,7 +412,7 @@ def cohort(
     ] = False,
 ) -> None:
     """Compare the groups of a study: prevalence, tests, time courses and figures."""
-    from repolar.core.export.cohort.analysis import analyse_cohort
+    from repolar.core.study.cohort.analysis import analyse_cohort
 
     with _reporting(WRONG_USAGE):
         tables = analyse_cohort(

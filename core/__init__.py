@@ -1,30 +1,30 @@
 """Repolar's public Python API. What is not named here is private and may change."""
 
-from .alternans.episodes import Episode
-from .alternans.settings import AlternansSettings
+from .analyses.morphology.morphology import Morphology, morphology_of
 from .conditioning.settings import ConditioningSettings
 from .delineation.marks import MARKS
 from .delineation.settings import DelineationSettings
 from .errors import Cancelled, RepolarError, Unknown
 from .export.audit_table import audit_table
-from .export.cohort.analysis import analyse_cohort
 from .export.qt_tables import qt_table
 from .export.report import write_report
 from .export.tables import beats_table, episodes_table, export_project, marks_table
 from .formats.annotation_files import find_annotations, read_annotations
 from .formats.annotations import Annotations
 from .formats.registry import read_recording
-from .morphology.settings import MorphologySettings
-from .morphology.v_index import VIndex
-from .project.annotations import adopt_annotations, compare_annotations
-from .project.morphology import Morphology, morphology_of
+from .methods.alternans.episodes import Episode
+from .methods.alternans.settings import AlternansSettings
+from .methods.morphology.settings import MorphologySettings
+from .methods.morphology.v_index import VIndex
+from .methods.qt.settings import QtSettings
 from .project.project import Project
-from .project.results import Results
-from .project.settings import Settings
-from .qt.settings import QtSettings
+from .project.review.annotations import adopt_annotations, compare_annotations
 from .recording.recording import Recording
+from .results.results import Results
+from .results.settings import Settings
 from .simulation.settings import SimulationSettings
 from .simulation.simulate import Simulation, simulate
+from .study.cohort.analysis import analyse_cohort
 
 __all__ = [
     "MARKS",

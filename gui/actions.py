@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox
 from ..core.export.audit_table import audit_table
 from ..core.export.csv_files import write_csv
 from ..core.formats.annotations import Annotations
-from ..core.project.readers import read_other_project
-from ..core.project.store import SUFFIX
+from ..core.project.review.readers import read_other_project
+from ..core.project.storage.store import SUFFIX
 from . import view_commands
 from .command import Command, is_analysed, is_open, is_ready
 from .dialogs import batch_commands

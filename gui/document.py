@@ -8,19 +8,14 @@ from ..core.delineation.marks import MARKS
 from ..core.errors import RepolarError
 from ..core.kernels import nearest
 from ..core.progress import Progress
-from ..core.project.edit_rules import drag_limits_s
-from ..core.project.edits import (
-    AddBeat,
-    DeleteBeat,
-    PropagateMark,
-    ResetMark,
-)
-from ..core.project.inspection import load_kernels
-from ..core.project.level import LevelEdit
 from ..core.project.project import Project
-from ..core.project.results import Results
-from ..core.project.review import start_clock_s
-from ..core.project.settings import Settings
+from ..core.results.edits.edit_rules import drag_limits_s
+from ..core.results.edits.log import AddBeat, DeleteBeat, PropagateMark, ResetMark
+from ..core.results.edits.review import start_clock_s
+from ..core.results.inspection import load_kernels
+from ..core.results.level import LevelEdit
+from ..core.results.results import Results
+from ..core.results.settings import Settings
 from .document_state import DocumentState
 from .propagation import Propagation
 from .selection import Drag

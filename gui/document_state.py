@@ -12,14 +12,10 @@ from PySide6.QtCore import QObject, Signal
 from ..core.errors import Cancelled, RepolarError, explain
 from ..core.kernels import nearest
 from ..core.progress import Progress
-from ..core.project.alternans.edits import EpisodeEdit
-from ..core.project.edits import (
-    LogEntry,
-    MarkEdit,
-    WholeRecordEdit,
-)
 from ..core.project.project import Project
-from ..core.project.results import Results
+from ..core.results.edits.episodes import EpisodeEdit
+from ..core.results.edits.log import LogEntry, MarkEdit, WholeRecordEdit
+from ..core.results.results import Results
 from .selection import Selection
 from .text import clock, time_of_day
 from .workers import Workers

@@ -4,8 +4,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ..core.beats.beats import CLASS_NAMES
-from ..core.project.edits import ExcludeLead
-from ..core.project.review import is_signed_off
+from ..core.results.edits.log import ExcludeLead
+from ..core.results.edits.review import is_signed_off
 from . import editing
 from .command import Command, can_edit, has_beat
 from .dialogs.leads import ExcludeLeadsDialog

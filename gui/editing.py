@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QWidget
 
 from ..core.delineation.marks import MARK_TITLES, MARKS, T_END
 from ..core.kernels import between
-from ..core.project import edit_rules
-from ..core.project.edit_rules import LONGEST_NOTE, MarkChange, drag_limits_s
-from ..core.project.results import Results
-from ..core.project.review import Note
-from ..core.project.review_edits import RemoveNote, SetClock
+from ..core.results.edits import edit_rules
+from ..core.results.edits.edit_rules import LONGEST_NOTE, MarkChange, drag_limits_s
+from ..core.results.edits.review import Note
+from ..core.results.edits.review_edits import RemoveNote, SetClock
+from ..core.results.results import Results
 from .dialogs.questions import ask_text
 from .document import Document
 from .text import DAY_S, parse_clock_s, time_of_day

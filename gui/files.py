@@ -13,9 +13,9 @@ from ..core.formats.opened import OpenedFile
 from ..core.formats.registry import FORMATS, open_file, read_options
 from ..core.progress import Progress
 from ..core.project.project import Project, is_project_path
-from ..core.project.settings import Settings
-from ..core.project.store import SUFFIX
+from ..core.project.storage.store import SUFFIX
 from ..core.recording.recording import ReadOptions
+from ..core.results.settings import Settings
 from ..core.simulation.settings import DEMO
 from ..core.simulation.simulate import simulate
 from .dialogs.import_answers import FILE_NAME, Answers, describe_remembered

@@ -8,9 +8,9 @@ from PySide6.QtCore import QObject, Signal
 
 from ..core.delineation.marks import MARKS
 from ..core.progress import Progress
-from ..core.project.preview import logged_edits, narrowed
-from ..core.project.propagation import Carried, plan_propagation
-from ..core.project.results import Results
+from ..core.results.preview import logged_edits, narrowed
+from ..core.results.propagation import Carried, plan_propagation
+from ..core.results.results import Results
 
 if TYPE_CHECKING:
     from .document import Document

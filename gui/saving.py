@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from ..core.export.tables import export_project
 from ..core.project.project import Project
-from ..core.project.store import SUFFIX
+from ..core.project.storage.store import SUFFIX
 from .dialogs.export import ExportDialog
 from .dialogs.questions import ask, ask_where_to_save
 from .document import Document

@@ -4,9 +4,9 @@ import numpy as np
 
 from ..core.conditioning.clean import WORKING_HZ
 from ..core.delineation.marks import T_END, T_PEAK
-from ..core.project.inspection import tangent_of
-from ..core.project.results import Results
 from ..core.recording.leads import GLOBAL
+from ..core.results.inspection import tangent_of
+from ..core.results.results import Results
 from .selection import Drag
 from .viewer.excerpt import read_filtered
 

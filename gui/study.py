@@ -9,11 +9,11 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ..core.errors import RepolarError, explain
-from ..core.export.inputs import Input, gather_inputs
 from ..core.progress import Progress
 from ..core.project.project import Project, is_project_path
-from ..core.project.store import SUFFIX
-from ..core.project.study_state import ANALYSED, FAILED, NEW, Headline, headline_of
+from ..core.project.review.state import ANALYSED, FAILED, NEW, Headline, headline_of
+from ..core.project.storage.store import SUFFIX
+from ..core.study.inputs import Input, gather_inputs
 from .document import Document
 from .files import FileFlows
 from .panels.study import Entry, StudyList

@@ -6,8 +6,8 @@ from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
-from ..core.export.inputs import gather_inputs
-from ..core.project.edits import default_reviewer
+from ..core.results.edits.log import default_reviewer
+from ..core.study.inputs import gather_inputs
 from . import theme
 from .actions import Actions
 from .document import Document

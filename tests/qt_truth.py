@@ -8,9 +8,9 @@ from repolar.core import SimulationSettings
 from repolar.core.beats.beats import Beats
 from repolar.core.beats.rhythm import is_irregular
 from repolar.core.delineation.marks import QRS_ON, T_END
-from repolar.core.qt.intervals import measure_intervals
-from repolar.core.qt.series import Series, Span
-from repolar.core.qt.settings import QtSettings
+from repolar.core.methods.qt.intervals import measure_intervals
+from repolar.core.methods.qt.series import Series, Span
+from repolar.core.methods.qt.settings import QtSettings
 from repolar.core.simulation.rhythm import make_rhythm
 
 TILT = SimulationSettings(

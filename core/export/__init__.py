@@ -1,1 +1,1 @@
-"""Tables and batch runs."""
+"""Tables, annotation files and reports."""

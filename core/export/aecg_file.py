@@ -10,9 +10,9 @@ import numpy as np
 from ..files import replacing
 from ..kernels import runs
 from ..project.project import Project
-from ..project.results import Results
 from ..recording.leads import GLOBAL, LIMB_LEADS
 from ..recording.recording import Recording
+from ..results.results import Results
 from .contents import exported_leads
 from .table_files import xml_text
 

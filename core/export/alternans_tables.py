@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..alternans.comparison import METHODS
-from ..alternans.complexes import STEP_S
-from ..alternans.episodes import Episode
+from ..analyses.alternans.events import end_delay, onset_delay
+from ..analyses.alternans.measures import EPISODE_DETAILS, EPISODE_MEASURES
 from ..errors import Unknown
 from ..kernels import between
-from ..project.alternans.events import end_delay, onset_delay
-from ..project.measures.alternans import EPISODE_DETAILS, EPISODE_MEASURES
+from ..methods.alternans.comparison import METHODS
+from ..methods.alternans.complexes import STEP_S
+from ..methods.alternans.episodes import Episode
 from ..project.project import Project
-from ..project.results import Results
+from ..results.results import Results
 from .columns import BEAT, RECORD, Column, RecordTable, Row, declared, rounded
 from .csv_files import table
 

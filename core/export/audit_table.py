@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from ..project.alternans.edits import EpisodeEdit
-from ..project.edits import (
+from ..project.project import Project
+from ..results.edits.episodes import EpisodeEdit
+from ..results.edits.log import (
     AddEvent,
     ClassifyBeats,
     Edit,
@@ -13,8 +14,7 @@ from ..project.edits import (
     PropagateMark,
     ResetMark,
 )
-from ..project.project import Project
-from ..project.review_edits import AcceptBeat, AddComment, RemoveNote, SetClock, SignOff
+from ..results.edits.review_edits import AcceptBeat, AddComment, RemoveNote, SetClock, SignOff
 from .columns import Column, RecordTable
 from .csv_files import table
 

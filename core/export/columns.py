@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..project.measures.declaration import Measure
+from ..analyses.declaration import Measure
 from ..project.project import Project
 
 if TYPE_CHECKING:

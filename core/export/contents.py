@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..analyses.morphology.morphology import morphology_of
+from ..analyses.qt.dynamics import qt_dynamics_of
+from ..analyses.registry import BEAT_MEASURES, RECORD_MEASURES
 from ..delineation.marks import MARKS
 from ..errors import Unknown
+from ..methods.qt.exclusions import EXCLUSIONS
 from ..progress import Progress, part_of, reported
-from ..project.measures.catalogue import BEAT_MEASURES, RECORD_MEASURES
-from ..project.morphology import morphology_of
 from ..project.project import Project
-from ..project.qt_dynamics import qt_dynamics_of
-from ..project.results import Results
-from ..qt.exclusions import EXCLUSIONS
+from ..results.results import Results
 from .columns import Row, rounded
 from .csv_files import Part
 from .dictionary import FURTHER_TABLES

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from ..analyses.registry import BEAT_MEASURES, RECORD_MEASURES
 from ..beats.beats import CLASS_NAMES
 from ..delineation.marks import MARK_TITLES, MARKS
-from ..project.measures.catalogue import BEAT_MEASURES, RECORD_MEASURES
 from . import alternans_tables, morphology_tables, qt_tables
 from .audit_table import AUDIT
 from .columns import BEAT, RECORD, Column, Row, declared

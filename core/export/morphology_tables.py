@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..analyses.morphology.measures import BEAT_MEASURES, LEAD_MEASURES, V_INDEX_MEASURES
+from ..analyses.morphology.morphology import Morphology, morphology_of
 from ..errors import Unknown
-from ..morphology.sampling import median_of
-from ..project.measures.morphology import BEAT_MEASURES, LEAD_MEASURES, V_INDEX_MEASURES
-from ..project.morphology import Morphology, morphology_of
+from ..methods.morphology.sampling import median_of
 from ..project.project import Project
 from .columns import Column, RecordTable, declared
 from .csv_files import table

@@ -13,7 +13,7 @@ from typing import Any
 from ..formats.wfdb_files import members_among
 from ..progress import Progress, no_progress
 from ..project.project import Project
-from ..project.settings import Settings
+from ..results.settings import Settings
 from .columns import Row
 
 _LIBRARIES = ("numpy", "scipy", "numba", "PyWavelets")

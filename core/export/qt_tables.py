@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..analyses.declaration import Measure
+from ..analyses.qt.dynamics import QtDynamics, qt_dynamics_of
+from ..analyses.qt.span_measures import MODEL, MODEL_NEEDS, WINDOW_MEASURES
+from ..analyses.qt.variability_measures import EPOCH_MEASURES, EPOCH_NEEDS, MINUTE_MEASURES
 from ..errors import RepolarError, Unknown
-from ..project.measures.declaration import Measure
-from ..project.measures.qt_spans import MODEL, MODEL_NEEDS, WINDOW_MEASURES
-from ..project.measures.qt_variability import EPOCH_MEASURES, EPOCH_NEEDS, MINUTE_MEASURES
+from ..methods.qt.variability import FREQUENCIES_HZ
 from ..project.project import Project
-from ..project.qt_dynamics import QtDynamics, qt_dynamics_of
-from ..qt.variability import FREQUENCIES_HZ
 from .columns import Column, RecordTable, Row, declared, rounded
 from .csv_files import table
 

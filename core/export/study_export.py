@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from ..files import replacing
-from ..project.settings import Settings
+from ..results.settings import Settings
 from .columns import Row
 from .csv_files import plain
 from .dictionary import DICTIONARY_COLUMNS, EPISODE_COLUMNS, SUMMARY_COLUMNS, dictionary_rows

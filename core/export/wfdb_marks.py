@@ -10,8 +10,8 @@ import numpy as np
 
 from ..delineation.marks import MARKS, QRS_PEAK
 from ..files import replacing
-from ..project.results import Results
 from ..recording.leads import GLOBAL
+from ..results.results import Results
 
 _BEAT_CODES = {"N": 1, "V": 5, "F": 6, "S": 9, "Q": 13}
 _PACED, _NOTE, _P, _T, _ONSET, _END = 12, 22, 24, 27, 39, 40

@@ -1,1 +1,1 @@
-"""Settings, edits, results kept up to date, and their files."""
+"""A recording with its analysis, its edits and its file."""

@@ -7,12 +7,12 @@ from ..errors import EditError
 from ..kernels import nearest
 from ..progress import Progress, no_progress
 from ..recording.leads import GLOBAL
-from . import edit_rules
-from .alternans.review import EpisodeReview
-from .edit_rules import MarkChange
-from .preview import logged_edits
-from .propagation import plan_propagation
-from .review_edits import SignOff
+from ..results.edits import edit_rules
+from ..results.edits.edit_rules import MarkChange
+from ..results.edits.review_edits import SignOff
+from ..results.preview import logged_edits
+from ..results.propagation import plan_propagation
+from .episode_review import EpisodeReview
 
 
 class Corrections(EpisodeReview):

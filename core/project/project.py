@@ -12,22 +12,22 @@ from typing import Any
 
 import numpy as np
 
+from ..analyses.registry import RECORD_MEASURES
 from ..conditioning.clean import CleanSignal
 from ..errors import ProjectError, RecordingError, Unknown, explain
 from ..formats.registry import read_recording
 from ..progress import Progress, no_progress
 from ..recording.recording import Recording
-from . import lock, store, stored_signal
-from .automatic import STAGES, Automatic, run_stages
-from .beat_edits import Neighbourhood, Remeasured
+from ..results.automatic import STAGES, Automatic, run_stages
+from ..results.edits.beats import Neighbourhood, Remeasured
+from ..results.edits.log import Action, Edit, EditLog, LogEntry, default_reviewer
+from ..results.edits.review import excluded_leads
+from ..results.level import BeatLevel, LevelEdit
+from ..results.results import Results
+from ..results.settings import Settings
 from .corrections import Corrections
-from .edits import Action, Edit, EditLog, LogEntry, default_reviewer
-from .journal import Journal
-from .level import BeatLevel, LevelEdit
-from .measures.catalogue import RECORD_MEASURES
-from .results import Results
-from .review import excluded_leads
-from .settings import Settings
+from .storage import lock, store, stored_signal
+from .storage.journal import Journal
 
 PathLike = str | os.PathLike[str]
 _READ_ONLY = (

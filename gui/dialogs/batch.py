@@ -15,15 +15,15 @@ from PySide6.QtWidgets import (
 )
 
 from ...core.errors import RepolarError
-from ...core.export.batch.local import default_jobs
-from ...core.export.batch.options import BatchOptions
-from ...core.export.batch.patterns import find_records
-from ...core.export.batch.run import Tally, run_batch
 from ...core.export.study_export import Outcome
 from ...core.formats.registry import read_options
 from ...core.progress import Progress
-from ...core.project.automatic import STAGES
-from ...core.project.settings import Settings
+from ...core.results.automatic import STAGES
+from ...core.results.settings import Settings
+from ...core.study.batch.local import default_jobs
+from ...core.study.batch.options import BatchOptions
+from ...core.study.batch.patterns import find_records
+from ...core.study.batch.run import Tally, run_batch
 from ..text import plain_label
 from .batch_fields import OutputChoices, PathField, side_button, typed_path
 from .batch_task import TaskDialog, Work

@@ -5,8 +5,8 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from ...core.errors import RepolarError
-from ...core.export.cohort.analysis import analyse_cohort
 from ...core.progress import Progress
+from ...core.study.cohort.analysis import analyse_cohort
 from ..text import plain_label
 from .batch_fields import PathField
 from .batch_task import TaskDialog, Work

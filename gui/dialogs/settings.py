@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from ...core.errors import SettingsError, explain
-from ...core.project.settings import Settings
+from ...core.results.settings import Settings
 from ..text import plain_label
 from .questions import ask_where_to_save, closing_buttons
 from .setting_help import CHOICE_TITLES, HELP, PRESETS, SECTION_TITLES, Help

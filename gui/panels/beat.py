@@ -4,14 +4,14 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
+from ...core.analyses.intervals.measures import INTERVAL_MEASURES, MEDIAN_MEASURES
 from ...core.beats.beats import CLASS_NAMES
 from ...core.conditioning.quality import GOOD, QUALITIES, WINDOW_S
 from ...core.errors import Unknown
-from ...core.project.measures.intervals import INTERVAL_MEASURES, MEDIAN_MEASURES
-from ...core.project.results import Results
-from ...core.qt.exclusions import EXCLUSIONS
-from ...core.qt.intervals import measure_intervals
+from ...core.methods.qt.exclusions import EXCLUSIONS
+from ...core.methods.qt.intervals import measure_intervals
 from ...core.recording.leads import GLOBAL
+from ...core.results.results import Results
 from .. import theme
 from ..document import Document
 from ..text import ElidedLabel, number, plain_label

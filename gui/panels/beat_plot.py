@@ -6,11 +6,11 @@ from PySide6.QtCore import Qt
 
 from ...core.delineation.marks import T_END, T_PEAK
 from ...core.errors import RepolarError
-from ...core.project.edit_rules import beat_limits_s
-from ...core.project.gallery import OFFSETS_MS
-from ...core.project.inspection import local_median_mv, tangent_of
-from ...core.project.results import Results
+from ...core.project.review.groups import OFFSETS_MS
 from ...core.recording.leads import GLOBAL
+from ...core.results.edits.edit_rules import beat_limits_s
+from ...core.results.inspection import local_median_mv, tangent_of
+from ...core.results.results import Results
 from .. import theme
 from ..document import Document
 from ..selection import Drag

@@ -10,14 +10,14 @@ from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QMenu, QT
 
 from ...core.beats.beats import CLASS_NAMES
 from ...core.delineation.marks import MARK_TITLES
-from ...core.project.gallery import (
+from ...core.project.review.groups import (
     OFFSETS_MS,
     ShapeGroup,
     median_marks_s,
     plan_group_mark,
     shape_groups,
 )
-from ...core.project.level import BeatLevel
+from ...core.results.level import BeatLevel
 from .. import theme
 from ..document import Document
 from ..editing import USUAL_OFFSETS_S

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QComboBox
 from ...core.delineation.settings import METHOD_TITLES, TEnd
 from ...core.errors import SettingsError
 from ...core.kernels import between
+from ...core.methods.qt.intervals import measure_intervals
 from ...core.progress import Progress, reported
-from ...core.project.inspection import marks_by
-from ...core.project.results import Results
-from ...core.qt.intervals import measure_intervals
+from ...core.results.inspection import marks_by
+from ...core.results.results import Results
 from ..dialogs.setting_help import CHOICE_TITLES
 from ..document import Document
 from ..text import ElidedLabel, counted, number

@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDoubleSpinBox, QScrollArea, QVBoxLayout, QWidget
 
-from ...core.project.edits import mark_title
-from ...core.project.preview import describe_carried
+from ...core.results.edits.log import mark_title
+from ...core.results.preview import describe_carried
 from ..document import Document
 from ..text import ElidedLabel, plain_label
 from .lists import LongList, action_button, column_of, row_of, side_by_side

@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox
 
 from ...core.formats.annotations import Annotations
-from ...core.project.readers import Agreement, agreements
+from ...core.project.review.readers import Agreement, agreements
 from ...core.recording.leads import GLOBAL
 from .. import theme
 from ..document import Document

@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QProgressBar
 
-from ...core.project.results import Results
-from ...core.project.review import is_signed_off
-from ...core.project.review_queue import ReviewQueue, review_queue, still_open
+from ...core.project.review.queue import ReviewQueue, review_queue, still_open
+from ...core.results.edits.review import is_signed_off
+from ...core.results.results import Results
 from ..document import Document
 from ..text import counted, number, plain_label
 from .lists import LongList, action_button, column_of, row_of, side_by_side

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTreeWidgetItem, QWidget
 
-from ...core.project.study_state import DONE, FAILED, STATES, Headline
+from ...core.project.review.state import DONE, FAILED, STATES, Headline
 from .. import theme
 from ..document import Document
 from ..text import ElidedLabel, counted, number, plain_tip

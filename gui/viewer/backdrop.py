@@ -9,9 +9,9 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap
 
 from ...core.conditioning.quality import GOOD, QUALITIES, WINDOW_S
 from ...core.kernels import runs
-from ...core.project.alternans.edits import REJECTED
-from ...core.project.edits import ExcludeSpan
-from ...core.project.results import Results
+from ...core.results.edits.episodes import REJECTED
+from ...core.results.edits.log import ExcludeSpan
+from ...core.results.results import Results
 from .. import theme
 from ..document import Document
 from .paper import GUTTER_PX, TOP_PX, Lane, Paper

@@ -7,8 +7,8 @@ import numpy as np
 from ...core.beats.beats import UNCLASSIFIED
 from ...core.conditioning.quality import MISSING, WINDOW_S
 from ...core.kernels import runs
-from ...core.project.results import Results
-from ...core.qt.corrections import fridericia_ms
+from ...core.methods.qt.corrections import fridericia_ms
+from ...core.results.results import Results
 from .backdrop import poor_shares
 
 _POOR_SHARE = 0.3

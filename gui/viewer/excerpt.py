@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.conditioning.clean import WORKING_HZ
-from ...core.project.results import Results
 from ...core.recording.recording import Recording
+from ...core.results.results import Results
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...core.delineation.marks import MARKS, P_ON, QRS_ON, T_END
 from ...core.kernels import between
-from ...core.project.mark_edits import UNTOUCHED
-from ...core.project.results import Results
 from ...core.recording.leads import GLOBAL
+from ...core.results.edits.marks import UNTOUCHED
+from ...core.results.results import Results
 from ..document import Document
 from ..selection import Drag
 from .excerpt import Excerpt

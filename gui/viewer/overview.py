@@ -15,8 +15,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from ...core.project.alternans.edits import REJECTED
-from ...core.project.results import Results
+from ...core.results.edits.episodes import REJECTED
+from ...core.results.results import Results
 from .. import theme
 from ..document import Document
 from .backdrop import axis_ticks, covered, excluded_spans_s

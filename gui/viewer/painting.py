@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from ...core.beats.beats import NORMAL
 from ...core.delineation.marks import T_ON
-from ...core.project.results import Results
 from ...core.recording.leads import GLOBAL
+from ...core.results.results import Results
 from .. import theme
 from ..document import Document
 from ..selection import Drag

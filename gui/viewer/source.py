@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from ...core.errors import RepolarError
-from ...core.project.pyramid import BIN_S, Pyramid
-from ...core.project.results import Results
+from ...core.results.pyramid import BIN_S, Pyramid
+from ...core.results.results import Results
 from ..document import Document
 from .excerpt import Excerpt, read_filtered, read_raw
 from .paper import Paper, Reach

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from repolar.core import Project, Recording, SimulationSettings, simulate
-from repolar.core.alternans.llr import sliding_llr
+from repolar.core.methods.alternans.llr import sliding_llr
 
 
 def cpu_s(work):

@@ -1,4 +1,4 @@
-"""Print the table of thresholds in core/alternans/detector.py, from windows of noise alone.
+"""Print the table of thresholds in core/methods/alternans/detector.py, from windows of noise alone.
 
 python tests/benchmarks/alternans_thresholds.py
 """
@@ -6,7 +6,7 @@ python tests/benchmarks/alternans_thresholds.py
 import numpy as np
 from scipy import stats
 
-from repolar.core.alternans import detector, periodic
+from repolar.core.methods.alternans import detector, periodic
 
 FALSE_ALARMS = 1e-4
 N_WINDOWS = 6000

@@ -20,7 +20,7 @@ import pandas as pd
 from repolar.core import DelineationSettings, Project, Settings, beats_table, marks_table
 from repolar.core.beats import classifier
 from repolar.core.delineation import network
-from repolar.core.export.corrections import apply_corrections
+from repolar.core.study.corrections import apply_corrections
 
 PUBLIC = Path(os.environ.get("REPOLAR_TEST_DATA", Path(__file__).resolve().parents[3] / "shared"))
 sys.path.insert(0, str(PUBLIC / "tools"))

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from repolar.core import Project, Settings
-from repolar.core.morphology.loops import in_xyz
-from repolar.core.morphology.settings import MorphologySettings
-from repolar.core.morphology.space import lead_space
-from repolar.core.project.measures.morphology import RECORD_MEASURES
-from repolar.core.project.morphology_loops import median_between
+from repolar.core.analyses.morphology.loops import median_between
+from repolar.core.analyses.morphology.measures import RECORD_MEASURES
+from repolar.core.methods.morphology.loops import in_xyz
+from repolar.core.methods.morphology.settings import MorphologySettings
+from repolar.core.methods.morphology.space import lead_space
 
 SOURCES = ("auto", "kors", "dower")
 

@@ -10,7 +10,7 @@ import tracemalloc
 import numpy as np
 
 from repolar.core import Project, Recording, SimulationSettings, simulate
-from repolar.core.project.measures.morphology import RECORD_MEASURES
+from repolar.core.analyses.morphology.measures import RECORD_MEASURES
 from repolar.core.recording.derived import INDEPENDENT_LEADS
 
 

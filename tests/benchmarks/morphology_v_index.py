@@ -10,7 +10,7 @@ import sys
 import numpy as np
 
 from repolar.core import Project, Recording, SimulationSettings, Unknown, read_recording, simulate
-from repolar.core.project.morphology import morphology_of
+from repolar.core.analyses.morphology.morphology import morphology_of
 from repolar.core.recording.derived import INDEPENDENT_LEADS
 
 DISPERSIONS_MS = (10, 20, 30, 40, 50, 60)

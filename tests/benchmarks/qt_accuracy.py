@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from repolar.core import Project, Unknown, simulate
-from repolar.core.project.measures.qt_spans import SPAN_MEASURES
-from repolar.core.project.qt_dynamics import qt_dynamics_of
-from repolar.core.qt.adaptation import fit_adaptation
-from repolar.core.qt.arx import fit_arx
-from repolar.core.qt.instability import judge
-from repolar.core.qt.settings import QtSettings
+from repolar.core.analyses.qt.dynamics import qt_dynamics_of
+from repolar.core.analyses.qt.span_measures import SPAN_MEASURES
+from repolar.core.methods.qt.adaptation import fit_adaptation
+from repolar.core.methods.qt.arx import fit_arx
+from repolar.core.methods.qt.instability import judge
+from repolar.core.methods.qt.settings import QtSettings
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import qt_truth as truth

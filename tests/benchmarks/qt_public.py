@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from repolar.core import Project, Unknown
+from repolar.core.analyses.qt.measures import BEAT_MEASURES, RECORD_MEASURES
 from repolar.core.export.qt_tables import TABLES
-from repolar.core.project.measures.qt_dynamics import BEAT_MEASURES, RECORD_MEASURES
 
 POSSIBLE = {
     r"(qt|tpe)_t\d\d.*_s|t90_s": (1, 150),

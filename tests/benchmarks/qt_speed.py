@@ -16,9 +16,9 @@ import pyqtgraph as pg
 from qt_truth import TILT, ideal_span
 
 from repolar.core import Project, SimulationSettings, simulate
+from repolar.core.analyses.qt.dynamics import QtDynamics
+from repolar.core.analyses.qt.measures import BEAT_MEASURES, RECORD_MEASURES
 from repolar.core.progress import no_progress
-from repolar.core.project.measures.qt_dynamics import BEAT_MEASURES, RECORD_MEASURES
-from repolar.core.project.qt_dynamics import QtDynamics
 from repolar.gui.workspaces.qt.canvas import Canvas
 from repolar.gui.workspaces.qt.content import Choices
 from repolar.gui.workspaces.qt.views import SCATTER, TREND

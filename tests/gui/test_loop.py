@@ -10,9 +10,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from repolar.core import Project, Recording, SimulationSettings, simulate
+from repolar.core.analyses.morphology.morphology import morphology_of
 from repolar.core.delineation.marks import QRS_END, T_END, T_PEAK
-from repolar.core.morphology.indices import angle_deg
-from repolar.core.project.morphology import morphology_of
+from repolar.core.methods.morphology.indices import angle_deg
 from repolar.core.recording.derived import KORS
 from repolar.core.simulation.heart import make_ventricle
 from repolar.gui import theme

@@ -11,7 +11,7 @@ from support import altered
 from repolar.core import Project, SimulationSettings, simulate
 from repolar.core.delineation.marks import T_END
 from repolar.core.export.signals import write_simulation
-from repolar.core.project.review import is_signed_off
+from repolar.core.results.edits.review import is_signed_off
 
 
 @pytest.fixture

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ...analyses.morphology.chunks import space_of
+from ...analyses.morphology.loops import median_between
 from ...delineation.marks import MARK_TITLES, QRS_END, QRS_ON, T_END
 from ...errors import Unknown
-from ...morphology.loops import BeatSignal, drawing_space, trace_loop
-from ...morphology.space import PRINCIPAL
-from ...project.morphology_chunks import space_of
-from ...project.morphology_loops import median_between
-from ...project.results import Results
+from ...methods.morphology.loops import BeatSignal, drawing_space, trace_loop
+from ...methods.morphology.space import PRINCIPAL
+from ...results.results import Results
 from ..figures import BLUE, INK, MUTED, RED, RULE
 from .pages import LEFT, WIDTH, Pages, clock
 from .strips import WAVE_COLOURS

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from matplotlib.backends.backend_pdf import PdfPages
 
+from ...analyses.registry import RECORD_MEASURES
 from ...conditioning.quality import poor_spans
 from ...errors import Unknown
 from ...files import replacing
-from ...morphology.loops import BeatSignal
+from ...methods.morphology.loops import BeatSignal
 from ...progress import Progress, part_of
-from ...project.measures.catalogue import RECORD_MEASURES
 from ...project.project import Project
-from ...project.results import Results
+from ...results.results import Results
 from ..contents import complete_analyses
 from ..figures import MUTED, RED, pdf_metadata, print_style
 from ..provenance import software

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...alternans.episodes import Episode
+from ...analyses.alternans.measures import EPISODE_MEASURES, why_alternans_is_untested
 from ...kernels import between
+from ...methods.alternans.episodes import Episode
 from ...progress import Progress, reported
-from ...project.measures.alternans import EPISODE_MEASURES, why_alternans_is_untested
-from ...project.results import Results
+from ...results.results import Results
 from ..figures import BLUE, INK, MUTED, ORANGE, PINK, RED
 from .pages import LEFT, RIGHT, Pages, clock
 from .strips import STRIP_S, draw_strips, scale_note

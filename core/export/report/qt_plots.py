@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ...analyses.qt.dynamics import qt_dynamics_of
 from ...errors import Unknown
-from ...project.qt_dynamics import qt_dynamics_of
-from ...project.results import Results
-from ...qt.corrections import fridericia_ms
+from ...methods.qt.corrections import fridericia_ms
+from ...results.results import Results
 from ..figures import BLUE, INK, MUTED, ORANGE, PINK
 from .pages import BOTTOM, LEFT, WIDTH, Pages, wrapped
 

@@ -10,7 +10,7 @@ from matplotlib.patches import Rectangle
 from ...conditioning.clean import WORKING_HZ
 from ...delineation.marks import P_ON, QRS_END, QRS_ON, T_END
 from ...kernels import between
-from ...project.results import Results
+from ...results.results import Results
 from ..figures import BLUE, GREEN, INK, MUTED, RED
 from .pages import BOTTOM, LINE, RIGHT, Pages, clock
 

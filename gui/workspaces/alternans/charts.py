@@ -4,9 +4,9 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from ....core.alternans.spectral import NOISE_BAND
 from ....core.errors import Unknown
 from ....core.kernels import running_median
+from ....core.methods.alternans.spectral import NOISE_BAND
 from ... import theme
 from ...panels.plots import set_rows
 from .evidence import Evidence

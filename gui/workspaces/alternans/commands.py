@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ....core.project.alternans.edits import ACCEPTED, REJECTED, UNREVIEWED, UNSURE
+from ....core.results.edits.episodes import ACCEPTED, REJECTED, UNREVIEWED, UNSURE
 from ...command import Command, can_edit
 
 if TYPE_CHECKING:

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ....core.alternans.episodes import Episode
 from ....core.errors import RepolarError
+from ....core.methods.alternans.episodes import Episode
 from ....core.progress import Progress
-from ....core.project.results import Results
+from ....core.results.results import Results
 from ... import theme
 from ...document import Document
 from ...text import ElidedLabel, plain_label

@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from ....core.alternans.episodes import Episode
-from ....core.project.alternans.replay import AUTOMATIC, Review
-from ....core.project.measures.alternans import EPISODE_MEASURES
-from ....core.project.results import Results
+from ....core.analyses.alternans.measures import EPISODE_MEASURES
+from ....core.methods.alternans.episodes import Episode
+from ....core.results.alternans.replay import AUTOMATIC, Review
+from ....core.results.results import Results
 from ... import theme
 from ...text import clock, number
 

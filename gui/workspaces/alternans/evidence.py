@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.alternans.comparison import Reading, compare_methods, lead_spectrum
-from ....core.alternans.episodes import Episode
-from ....core.alternans.examination import OddEven
-from ....core.alternans.spectral import Spectrum
 from ....core.errors import Unknown
 from ....core.kernels import between
-from ....core.project.results import Results
+from ....core.methods.alternans.comparison import Reading, compare_methods, lead_spectrum
+from ....core.methods.alternans.episodes import Episode
+from ....core.methods.alternans.examination import OddEven
+from ....core.methods.alternans.spectral import Spectrum
+from ....core.results.results import Results
 
 _MOST_COURSE_POINTS = 2000
 

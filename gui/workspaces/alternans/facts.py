@@ -6,14 +6,14 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QTreeWidget, QTreeWidgetItem, QWidget
 
-from ....core.alternans.comparison import METHODS, Method, Reading
-from ....core.alternans.episodes import Episode
+from ....core.analyses.alternans.events import end_delay, onset_delay
+from ....core.analyses.alternans.measures import EPISODE_DETAILS, RECORD_MEASURES
+from ....core.analyses.declaration import Measure
 from ....core.errors import Unknown
-from ....core.project.alternans.edits import UNREVIEWED
-from ....core.project.alternans.events import end_delay, onset_delay
-from ....core.project.measures.alternans import EPISODE_DETAILS, RECORD_MEASURES
-from ....core.project.measures.declaration import Measure
-from ....core.project.results import Results
+from ....core.methods.alternans.comparison import METHODS, Method, Reading
+from ....core.methods.alternans.episodes import Episode
+from ....core.results.edits.episodes import UNREVIEWED
+from ....core.results.results import Results
 from ...panels.lists import make_list
 from ...text import number
 from .evidence import Evidence

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from ....core.project.results import Results
+from ....core.results.results import Results
 from ... import theme
 from ...document import Document
 from .heat_painting import Frame, paint_map, paint_span

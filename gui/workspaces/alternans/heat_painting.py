@@ -7,8 +7,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter, QPen
 
-from ....core.project.alternans.edits import REJECTED
-from ....core.project.results import Results
+from ....core.results.edits.episodes import REJECTED
+from ....core.results.results import Results
 from ... import theme
 from ...text import clock
 from .timeline import Timeline

@@ -4,10 +4,10 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from ....core.alternans.examination import odd_beats
 from ....core.beats.beats import NORMAL
 from ....core.kernels import between, nearest
-from ....core.project.alternans.update import source_of
+from ....core.methods.alternans.examination import odd_beats
+from ....core.results.alternans.update import source_of
 from ... import theme
 from ...document import Document
 from ...viewer.excerpt import Excerpt

@@ -14,10 +14,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ....core.project.alternans.replay import Review, Span
-from ....core.project.alternans.review import LONGEST_COMMENT
-from ....core.project.measures.alternans import why_alternans_is_untested
-from ....core.project.results import Results
+from ....core.analyses.alternans.measures import why_alternans_is_untested
+from ....core.project.episode_review import LONGEST_COMMENT
+from ....core.results.alternans.replay import Review, Span
+from ....core.results.results import Results
 from ...document import Document
 from ...text import plain_label
 from . import facts

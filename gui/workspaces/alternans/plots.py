@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
-from ....core.alternans.examination import OddEven
-from ....core.project.results import Results
+from ....core.methods.alternans.examination import OddEven
+from ....core.results.results import Results
 from ... import theme
 from ...panels.plots import make_plot, restyle
 from ...text import clock

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.kernels import between
-from ....core.project.results import Results
+from ....core.results.results import Results
 
 _LEAST_SCALE_UV = 20.0
 _RATE_BEATS = 8

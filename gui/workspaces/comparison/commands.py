@@ -8,7 +8,7 @@ import numpy as np
 from ....core.formats.annotation_files import find_annotations
 from ....core.formats.annotations import Annotations
 from ....core.progress import Progress
-from ....core.project.annotations import adopt_annotations, compare_annotations
+from ....core.project.review.annotations import adopt_annotations, compare_annotations
 from ...command import Command, can_edit
 from . import layer
 from .dialog import AnnotationsDialog

@@ -20,9 +20,9 @@ from ....core.delineation.marks import MARK_TITLES, MARKS
 from ....core.errors import RepolarError
 from ....core.formats.annotation_files import read_annotations
 from ....core.formats.annotations import Annotations
-from ....core.project.annotations import compare_annotations
-from ....core.project.results import Results
+from ....core.project.review.annotations import compare_annotations
 from ....core.recording.leads import GLOBAL
+from ....core.results.results import Results
 from ...panels.lists import make_list
 from ...text import clock, number, plain_label
 

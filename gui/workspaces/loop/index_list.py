@@ -7,15 +7,15 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from ....core.analyses.declaration import Measure
+from ....core.analyses.intervals import measures as intervals
+from ....core.analyses.morphology.measures import BEAT_MEASURES, LEAD_MEASURES, V_INDEX_MEASURES
+from ....core.analyses.morphology.morphology import morphology_of
+from ....core.analyses.morphology.trends import TPE, V_INDEX
 from ....core.errors import Unknown
-from ....core.morphology.shapes import Shapes
-from ....core.morphology.space import LeadSpace
-from ....core.project.measures import intervals
-from ....core.project.measures.declaration import Measure
-from ....core.project.measures.morphology import BEAT_MEASURES, LEAD_MEASURES, V_INDEX_MEASURES
-from ....core.project.morphology import morphology_of
-from ....core.project.morphology_trends import TPE, V_INDEX
-from ....core.project.results import Results
+from ....core.methods.morphology.shapes import Shapes
+from ....core.methods.morphology.space import LeadSpace
+from ....core.results.results import Results
 from ... import theme
 from ...text import number
 

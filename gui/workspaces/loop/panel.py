@@ -15,11 +15,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ....core.analyses.morphology.chunks import space_of
+from ....core.analyses.morphology.morphology import morphology_of
 from ....core.errors import Unknown
 from ....core.progress import Progress
-from ....core.project.morphology import morphology_of
-from ....core.project.morphology_chunks import space_of
-from ....core.project.results import Results
+from ....core.results.results import Results
 from ...document import Document
 from ...text import plain_label
 from .index_list import Cell, Index, IndexList, record_cells

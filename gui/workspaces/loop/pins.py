@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from ....core.analyses.morphology.loops import median_between, read_beat
 from ....core.errors import Unknown
-from ....core.morphology.loops import BeatSignal
-from ....core.project.beat_edits import find_beat
-from ....core.project.morphology_loops import median_between, read_beat
-from ....core.project.results import Results
+from ....core.methods.morphology.loops import BeatSignal
+from ....core.results.edits.beats import find_beat
+from ....core.results.results import Results
 from ...text import clock
 
 MOST_PINS = 6

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.delineation.marks import P_END, P_ON, QRS_END, QRS_ON, T_END
-from ....core.morphology.loops import Loop
+from ....core.methods.morphology.loops import Loop
 
 _SMALLEST_RADIUS_MV = 0.02
 

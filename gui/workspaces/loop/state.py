@@ -7,20 +7,20 @@ from typing import Generic, TypeVar
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from ....core.delineation.marks import T_END, T_PEAK
-from ....core.errors import Unknown
-from ....core.morphology.loops import BeatSignal, drawing_space, trace_loop
-from ....core.morphology.shapes import Shapes
-from ....core.morphology.space import MEASURED, PRINCIPAL, LeadSpace
-from ....core.project.morphology_chunks import space_of
-from ....core.project.morphology_loops import (
+from ....core.analyses.morphology.chunks import space_of
+from ....core.analyses.morphology.loops import (
     alternans_axis,
     directions_in,
     read_beat,
     shapes_of_beat,
 )
-from ....core.project.morphology_trends import TPE
-from ....core.project.results import Results
+from ....core.analyses.morphology.trends import TPE
+from ....core.delineation.marks import T_END, T_PEAK
+from ....core.errors import Unknown
+from ....core.methods.morphology.loops import BeatSignal, drawing_space, trace_loop
+from ....core.methods.morphology.shapes import Shapes
+from ....core.methods.morphology.space import MEASURED, PRINCIPAL, LeadSpace
+from ....core.results.results import Results
 from ...document import Document
 from ...text import clock
 from .pins import MOST_PINS, Pin

@@ -6,11 +6,11 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
+from ....core.analyses.morphology.morphology import morphology_of
+from ....core.analyses.morphology.trends import Trend, trend_of
 from ....core.errors import Unknown
 from ....core.kernels import between, nearest
-from ....core.project.morphology import morphology_of
-from ....core.project.morphology_trends import Trend, trend_of
-from ....core.project.results import Results
+from ....core.results.results import Results
 from ... import theme
 from ...document import Document
 from ...panels.plot_export import Columns, SavablePlot, drawn_columns

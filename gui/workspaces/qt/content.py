@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ....core.analyses.qt.dynamics import QtDynamics
+from ....core.analyses.qt.span_measures import WINDOW_MEASURES
 from ....core.errors import Unknown
-from ....core.project.measures.qt_spans import WINDOW_MEASURES
-from ....core.project.qt_dynamics import QtDynamics
 
 Range = tuple[float, float]
 MEASURES = {measure.name: measure for measure in WINDOW_MEASURES}

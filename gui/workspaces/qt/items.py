@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPolygonF
 
 from ....core.kernels import runs
-from ....core.qt.instability import MINUTE_S
+from ....core.methods.qt.instability import MINUTE_S
 from ... import theme
 from ...text import clock
 from .content import Layer, Range

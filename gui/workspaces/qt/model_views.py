@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....core.analyses.qt.dynamics import QtDynamics
+from ....core.analyses.qt.span_measures import PERCENTS, STABILITY_MEASURES, VARIABILITY_MEASURES
+from ....core.analyses.qt.variability_measures import EPOCH_MEASURES, MINUTE_MEASURES
 from ....core.errors import Unknown
+from ....core.methods.qt.arx import Arx, cancelled
+from ....core.methods.qt.instability import Minute, Verdict
+from ....core.methods.qt.series import TITLES, Span
+from ....core.methods.qt.variability import BANDS_HZ, FREQUENCIES_HZ
 from ....core.progress import Progress, reported
-from ....core.project.measures.qt_spans import PERCENTS, STABILITY_MEASURES, VARIABILITY_MEASURES
-from ....core.project.measures.qt_variability import EPOCH_MEASURES, MINUTE_MEASURES
-from ....core.project.qt_dynamics import QtDynamics
-from ....core.qt.arx import Arx, cancelled
-from ....core.qt.instability import Minute, Verdict
-from ....core.qt.series import TITLES, Span
-from ....core.qt.variability import BANDS_HZ, FREQUENCIES_HZ
 from ...text import clock
 from .content import MEASURES, Chart, Choices, Layer, Page, Reading, over_time, read_all
 

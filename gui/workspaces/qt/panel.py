@@ -16,11 +16,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ....core.analyses.qt.dynamics import qt_dynamics_of
 from ....core.errors import Unknown, explain
+from ....core.methods.qt.instability import MINUTE_S
 from ....core.progress import Progress
-from ....core.project.qt_dynamics import qt_dynamics_of
-from ....core.project.results import Results
-from ....core.qt.instability import MINUTE_S
+from ....core.results.results import Results
 from ...document import Document
 from ...text import plain_label
 from .canvas import Canvas

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from ....core.errors import SettingsError
-from ....core.qt.settings import BEST_LEAD, QtSettings
+from ....core.methods.qt.settings import BEST_LEAD, QtSettings
 from ....core.recording.leads import GLOBAL
 from ...document import Document
 from ...text import clock, plain_label

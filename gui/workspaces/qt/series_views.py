@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from ....core.analyses.qt.dynamics import QtDynamics, qt_dynamics_of
+from ....core.analyses.qt.span_measures import FITTED_QTC, kept_measure, qtc_measure
 from ....core.errors import Unknown
 from ....core.kernels import running_median
+from ....core.methods.qt.corrections import FORMULAS
+from ....core.methods.qt.regression import Curve
+from ....core.methods.qt.restitution import qt_tq_restitution
+from ....core.methods.qt.series import TITLES
 from ....core.progress import Progress
-from ....core.project.measures.qt_spans import FITTED_QTC, kept_measure, qtc_measure
-from ....core.project.qt_dynamics import QtDynamics, qt_dynamics_of
-from ....core.qt.corrections import FORMULAS
-from ....core.qt.regression import Curve
-from ....core.qt.restitution import qt_tq_restitution
-from ....core.qt.series import TITLES
 from ....core.recording.leads import GLOBAL
 from .content import Chart, Choices, Layer, Page, beat_numbers, over_time, read, read_all
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ....core.analyses.declaration import Measure
+from ....core.analyses.qt.dynamics import QtDynamics
 from ....core.progress import Progress
-from ....core.project.measures.declaration import Measure
-from ....core.project.qt_dynamics import QtDynamics
 from . import model_views, series_views
 from .content import MEASURES, Choices, Page
 from .series_views import ADAPTING, CORRECTED, INTERVALS

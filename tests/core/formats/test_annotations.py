@@ -8,7 +8,7 @@ from repolar.core import MARKS, Project, RepolarError, read_recording
 from repolar.core.formats.annotation_files import find_annotations
 from repolar.core.formats.annotations import gather_annotations
 from repolar.core.formats.wfdb_writer import write_wfdb
-from repolar.core.project.annotations import adopt_annotations, compare_annotations
+from repolar.core.project.review.annotations import adopt_annotations, compare_annotations
 
 QRS_ON, T_END = MARKS.index("qrs_on"), MARKS.index("t_end")
 

@@ -13,9 +13,9 @@ from ecg_files import WRITERS, assert_reads, signal_mv, whole
 from support import cli
 
 from repolar.core import Project, RepolarError, read_recording
-from repolar.core.export.inputs import gather_inputs
 from repolar.core.formats.annotation_files import read_annotations
 from repolar.core.recording.leads import normalise_names
+from repolar.core.study.inputs import gather_inputs
 
 MUTATED = WRITERS | {
     "edf with gaps": lambda: files.edf([0, 1, 2, 9, 10, 11], "EDF+D"),

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from repolar.core import RepolarError, read_recording
-from repolar.core.export.inputs import gather_inputs
+from repolar.core.study.inputs import gather_inputs
 
 STEPS = np.random.default_rng(1).integers(-100, 100, (1000, 2))
 HEADER = "r 2 250 1000\nr.dat 16 200/mV 16 0 0 0 0 ii\nr.dat 16 200/mV 16 0 0 0 0 v5\n"

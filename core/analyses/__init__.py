@@ -1,0 +1,1 @@
+"""What each analysis takes from the results, with its measures and tables."""

@@ -1,0 +1,1 @@
+"""The shapes of waves and loops."""

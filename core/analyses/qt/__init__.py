@@ -1,0 +1,1 @@
+"""QT dynamics: rate adaptation, variability and stability."""

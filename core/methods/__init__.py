@@ -1,0 +1,1 @@
+"""The papers' numerics: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""T-wave alternans."""

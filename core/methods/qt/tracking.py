@@ -1,0 +1,139 @@
+"""The lag and the slope over time, by an iterated extended Kalman smoother.
+
+After Pueyo et al. 2008, as reviewed in Pueyo et al. 2009, section 5a. The state is the curve's
+level and gain, and the memory's decay and instant share. Each wanders about the whole fit's value.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import Unknown
+from .adaptation import DECAYS_S, Adaptation
+from .regression import STEEPEST_SLOPE
+from .statistics import autocovariance
+
+STEP_S = 10
+_LEVEL, _GAIN, _LOG_DECAY, _INSTANT = range(4)
+_WANDER_PER_ROOT_S = np.array([0.15, 0.004, 0.03, 0.003])
+_SPREAD = np.array([15.0, 0.4, 1.0, 0.2])
+"""How far each state may come to lie from the whole fit's value, as an SD."""
+_LOG_DECAYS = np.log(DECAYS_S)
+_MOST_ROUNDS, _LARGEST_MOVE, _SETTLED = 5, 0.7, 0.05
+_NOISE_LAG_S = 5
+_LEAST_NOISE_MS2 = 0.25
+_WIDEST_LAG_ERROR, _WIDEST_GAIN_ERROR = 0.35, 0.2
+_Z_95 = 1.96
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """An entry every `STEP_S`; NaN where the heart rate does not change enough to tell."""
+
+    time_s: np.ndarray
+    t90_s: np.ndarray
+    t90_low_s: np.ndarray
+    t90_high_s: np.ndarray
+    slope: np.ndarray
+    """Against the compensated RR, at its value of the moment."""
+
+
+def track_adaptation(whole: Adaptation) -> Track | Unknown:
+    if unknown := whole.why_not_following:
+        return unknown
+    model = _Model(whole)
+    centre = np.array([0, 1, np.log(whole.decay_s), whole.instant_share])
+    state = np.tile(centre, (model.n_steps, 1))
+    for _ in range(_MOST_ROUNDS):
+        information, evidence = model.observe(state, centre)
+        offset, variance = smooth(information, evidence, _WANDER_PER_ROOT_S**2 * STEP_S, _SPREAD**2)
+        move = centre + offset - state
+        move[:, _LOG_DECAY] = move[:, _LOG_DECAY].clip(-_LARGEST_MOVE, _LARGEST_MOVE)
+        state += move
+        state[:, _LOG_DECAY] = state[:, _LOG_DECAY].clip(_LOG_DECAYS[0], _LOG_DECAYS[-1])
+        if np.percentile(np.abs(move[:, _LOG_DECAY]), 95) < _SETTLED:
+            break
+
+    error, seen = np.sqrt(variance), information[:, _LEVEL, _LEVEL] > 0
+    has_slope = seen & (error[:, _GAIN] < _WIDEST_GAIN_ERROR * state[:, _GAIN])
+    slope = state[:, _GAIN] * model.slope_by_step
+    has_slope &= np.abs(slope) <= STEEPEST_SLOPE[whole.name]
+    has_lag = has_slope & (error[:, _LOG_DECAY] < _WIDEST_LAG_ERROR)
+    if not has_slope.any():
+        return Unknown("it needs more change of heart rate to follow the lag over time")
+    decays_s = np.exp(state[:, _LOG_DECAY] + np.outer([0, -_Z_95, _Z_95], error[:, _LOG_DECAY]))
+    lags_s = np.maximum(decays_s * np.log(10 * (1 - state[:, _INSTANT].clip(0, 0.9))), 1)
+    t90_s, low_s, high_s = np.where(has_lag & (lags_s[0] <= len(whole.taps)), lags_s, np.nan)
+    time_s = whole.history.time_s[0] + STEP_S * (np.arange(model.n_steps) + 0.5)
+    return Track(time_s, t90_s, low_s, high_s, np.where(has_slope, slope, np.nan))
+
+
+class _Model:
+    """The interval, second by second, as the state would have it."""
+
+    def __init__(self, whole: Adaptation) -> None:
+        history, self._curve = whole.history, whole.curve
+        rows = np.flatnonzero(np.isfinite(history.interval_ms))
+        self._interval_ms, self._rr_ms = history.interval_ms[rows], history.rr_ms[rows]
+        self._step = ((history.time_s[rows] - history.time_s[0]) // STEP_S).astype(int)
+        self.n_steps = int(self._step[-1]) + 1
+        # The last tap stands for all that is older, so that a slow decay is not cut short.
+        banks = -np.diff(np.exp(-np.arange(history.n_taps) / DECAYS_S[:, None]), append=0)
+        self._averaged_ms = np.empty((len(banks), len(rows)), np.float32)
+        for averaged_ms, taps in zip(self._averaged_ms, banks, strict=True):
+            averaged_ms[:] = history.averaged_rr_ms(taps)[rows]
+        compensated_ms = history.averaged_rr_ms(whole.taps)
+        residual_ms = history.interval_ms - whole.curve.value_ms(compensated_ms)
+        # What is slower than a few seconds is left to the wandering level.
+        covariance = autocovariance(history.on_every_second(residual_ms), _NOISE_LAG_S + 1)
+        quick = covariance - covariance[-1]
+        self._noise_ms2 = max(2 * quick.sum() - quick[0], quick[0], _LEAST_NOISE_MS2)
+        counts = np.maximum(np.bincount(self._step), 1)
+        self.slope_by_step = self._by_step(whole.curve.slope(compensated_ms[rows])) / counts
+
+    def observe(self, state: np.ndarray, centre: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Per step, J'J and J'y over the noise, for the model made linear about `state`."""
+        level_ms, gain, log_decay, instant = state[self._step].T
+        spacing = _LOG_DECAYS[1] - _LOG_DECAYS[0]
+        place = (log_decay - _LOG_DECAYS[0]) / spacing
+        below, rows = place.astype(int).clip(0, len(DECAYS_S) - 2), np.arange(len(place))
+        rise_ms = self._averaged_ms[below + 1, rows] - self._averaged_ms[below, rows]
+        slow_ms = self._averaged_ms[below, rows] + (place - below) * rise_ms
+        rr_ms = (slow_ms + instant * (self._rr_ms - slow_ms)).clip(
+            self._rr_ms.min(), self._rr_ms.max()
+        )
+        mean_ms = self._interval_ms.mean()
+        swing_ms, slope = self._curve.value_ms(rr_ms) - mean_ms, gain * self._curve.slope(rr_ms)
+        by_decay, by_instant = (1 - instant) * rise_ms / spacing, self._rr_ms - slow_ms
+        jacobian = np.stack([np.ones(len(rows)), swing_ms, slope * by_decay, slope * by_instant])
+        miss_ms = self._interval_ms - (mean_ms + level_ms + gain * swing_ms)
+        target_ms = miss_ms + np.sum(jacobian * (state - centre)[self._step].T, axis=0)
+        information = [[self._by_step(one * other) for one in jacobian] for other in jacobian]
+        evidence = [self._by_step(one * target_ms) for one in jacobian]
+        return np.transpose(information) / self._noise_ms2, np.transpose(evidence) / self._noise_ms2
+
+    def _by_step(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self._step, np.nan_to_num(values))
+
+
+def smooth(
+    information: np.ndarray, evidence: np.ndarray, wander: np.ndarray, spread: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Kalman's filter, then the smoother of Rauch, Tung and Striebel: step x state means and
+    variances. Each state decays towards 0 and gains the variance `wander` a step, such that it
+    has the variance `spread` in the long run."""
+    kept = np.sqrt(1 - wander / spread)
+    kept_twice, noise = np.outer(kept, kept), np.diag(wander)
+    means, covariances, precisions = np.empty_like(evidence), *np.empty((2, *information.shape))
+    mean, covariance = np.zeros(len(kept)), np.diag(spread)
+    for k in range(len(evidence)):
+        precisions[k] = precision = np.linalg.inv(kept_twice * covariance + noise)
+        covariances[k] = covariance = np.linalg.inv(precision + information[k])
+        means[k] = mean = covariance @ (precision @ (kept * mean) + evidence[k])
+    gains = (covariances[:-1] * kept) @ precisions[1:]
+    means[:-1] -= (gains @ (kept * means[:-1])[..., None])[..., 0]
+    covariances[:-1] -= gains @ (kept[:, None] * covariances[:-1])
+    for k in range(len(gains) - 1, -1, -1):
+        means[k] += gains[k] @ means[k + 1]
+        covariances[k] += gains[k] @ covariances[k + 1] @ gains[k].T
+    return means, np.diagonal(covariances, axis1=1, axis2=2)

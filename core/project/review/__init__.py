@@ -1,0 +1,1 @@
+"""Aids to the review: queue, groups, state, and other readers' marks."""

@@ -1,0 +1,172 @@
+"""The recording inside a project file: embedded, or linked by path and fingerprint."""
+
+import hashlib
+import json
+import os
+from contextlib import suppress
+from dataclasses import asdict, replace
+from datetime import time
+from functools import partial
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from ...errors import RecordingError, SourceMissingError
+from ...formats.registry import read_recording
+from ...progress import Progress
+from ...recording.recording import Event, ReadOptions, Recording
+from . import source_stamp
+
+SUFFIX = ".repolar"
+EMBED_LIMIT_BYTES = 200_000_000
+_CHUNK_SAMPLES = 8192
+
+
+def fingerprint(recording: Recording) -> str:
+    """SHA-256 of the rate, the size and 32 spans of the signal in whole microvolts."""
+    digest = hashlib.sha256(
+        f"{recording.fs_hz:.6f} {len(recording.leads)} {recording.n_samples}".encode()
+    )
+    probes_mv = np.array(recording.as_stored.probes(32, 2.0), np.float64)
+    steps = np.rint(probes_mv * 1000 + 0.123)  # away from ties
+    digest.update(np.nan_to_num(steps, nan=2**40).astype("<i8").tobytes())
+    return digest.hexdigest()
+
+
+def should_embed(recording: Recording) -> bool:
+    small = 4 * len(recording.leads) * recording.n_samples <= EMBED_LIMIT_BYTES
+    return small or recording.path is None
+
+
+def write_recording(
+    group: h5py.Group,
+    recording: Recording,
+    source_fingerprint: str,
+    project_path: Path,
+    embed: bool,
+    progress: Progress,
+) -> None:
+    group.attrs.update(
+        name=recording.name,
+        fs_hz=recording.fs_hz,
+        n_samples=recording.n_samples,
+        leads=json.dumps(recording.leads),
+        warnings=json.dumps(recording.warnings),
+        synthetic=int(recording.synthetic),
+        fingerprint=source_fingerprint,
+        events=json.dumps([event._asdict() for event in recording.events]),
+    )
+    if recording.calibration_start is not None:
+        group.attrs["calibration_start"] = recording.calibration_start
+    if recording.start_time is not None:
+        group.attrs["start_time"] = recording.start_time.isoformat()
+    source = recording.path or _holder_of(recording)
+    if embed:
+        try:
+            _embed(group, recording, progress)
+            return
+        except RecordingError:
+            # The source's drive has gone. The edits must be saved all the same, with a link.
+            if source is None or source == project_path:
+                raise
+            del group["signal"]
+    assert source is not None
+    try:
+        link = Path(os.path.relpath(source.resolve(), project_path.resolve().parent))
+    except ValueError:  # on another Windows drive
+        link = source
+    group.attrs.update(link=link.as_posix(), read_options=json.dumps(asdict(recording.options)))
+    if recording.path is not None:
+        with suppress(OSError):
+            group.attrs["source_stamp"] = json.dumps(source_stamp.stamp(source))
+
+
+def _holder_of(recording: Recording) -> Path | None:
+    """The project file from which an embedded signal is read."""
+    reader = recording.as_stored.reader
+    return reader.args[0] if isinstance(reader, partial) and reader.func is _read_embedded else None
+
+
+def _embed(group: h5py.Group, recording: Recording, progress: Progress) -> None:
+    shape = (len(recording.leads), recording.n_samples)
+    signal = group.create_dataset(
+        "signal",
+        shape,
+        np.float32,
+        chunks=(shape[0], min(shape[1], _CHUNK_SAMPLES)),
+        fletcher32=True,
+    )
+    signal.attrs["unit"] = "mV"
+    for start, chunk_mv in recording.as_stored.chunks():
+        progress("Saving", start / recording.n_samples)
+        signal[:, start : start + chunk_mv.shape[1]] = chunk_mv
+
+
+def read_stored_recording(group: h5py.Group, project_path: Path, source: Path | None) -> Recording:
+    """`source` is where a linked recording has moved to."""
+    attributes = group.attrs
+    stored = Recording(
+        name=str(attributes["name"]),
+        fs_hz=float(attributes["fs_hz"]),
+        leads=tuple(json.loads(attributes["leads"])),
+        n_samples=int(attributes["n_samples"]),
+        reader=partial(_read_embedded, project_path, str(attributes["fingerprint"])),
+        warnings=tuple(json.loads(attributes["warnings"])),
+        synthetic=bool(attributes["synthetic"]),
+        events=tuple(
+            Event(float(event["time_s"]), str(event["name"]))
+            for event in json.loads(attributes.get("events", "[]"))
+        ),
+        calibration_start=int(attributes.get("calibration_start", 0)) or None,
+        start_time=time.fromisoformat(start) if (start := attributes.get("start_time")) else None,
+    )
+    if "signal" in group:
+        return stored
+    source = source or Path(os.path.normpath(project_path.resolve().parent / attributes["link"]))
+    try:
+        if source.suffix.lower() == SUFFIX:
+            linked = _with_reader_of(stored, source, str(attributes["fingerprint"]))
+            linked.read(0, 1)
+        else:
+            linked = read_recording(source, **json.loads(attributes["read_options"]))
+    except RecordingError as error:
+        raise SourceMissingError(
+            f"{project_path.name} links to a recording that cannot be read: {error}"
+        ) from error
+    if fingerprint(linked) != attributes["fingerprint"]:
+        raise SourceMissingError(
+            f"{source} is not the recording that {project_path.name} was made from, "
+            "or it has been changed."
+        )
+    saved = json.loads(attributes.get("source_stamp", "null"))
+    if saved and linked.path and source_stamp.is_altered(linked.path, saved):
+        altered = f"{source.name} has been changed since the analysis: the results may not fit it."
+        stored = replace(stored, warnings=tuple(dict.fromkeys([*stored.warnings, altered])))
+    return replace(stored, reader=linked.reader, path=linked.path, options=linked.options)
+
+
+def embedded_in(recording: Recording, project_path: Path, source_fingerprint: str) -> Recording:
+    """The same recording, read from now on from the project file that was just saved."""
+    with h5py.File(project_path, "r", locking=False) as file:
+        if "recording/signal" not in file:
+            return recording
+    return _with_reader_of(recording, project_path, source_fingerprint)
+
+
+def _with_reader_of(recording: Recording, project_path: Path, source_fingerprint: str) -> Recording:
+    reader = partial(_read_embedded, project_path, source_fingerprint)
+    return replace(recording, reader=reader, path=None, options=ReadOptions())
+
+
+def _read_embedded(path: Path, expected_fingerprint: str, start: int, stop: int) -> np.ndarray:
+    # Opened for each read, since Windows cannot replace a file that is held open.
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            if file["recording"].attrs["fingerprint"] != expected_fingerprint:
+                raise RecordingError(f"{path} has been replaced by another project.")
+            return file["recording/signal"][:, start:stop]
+    except (OSError, KeyError) as error:
+        raise RecordingError(
+            f"The signal in {path} cannot be read; the file is damaged or no longer there."
+        ) from error

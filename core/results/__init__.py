@@ -1,0 +1,1 @@
+"""Settings, the automatic stages, and those with the edits laid over them."""

@@ -1,0 +1,132 @@
+"""What the edit log says about episodes: the spans set by hand, the verdicts and the comments."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from ...methods.alternans.episodes import Episode
+from ..edits.episodes import UNREVIEWED, AddEpisode, CommentEpisode, ResizeEpisode, ReviewEpisode
+from ..edits.log import Edit
+
+AUTOMATIC, ADDED, RESIZED = "automatic", "added", "resized"
+Span = tuple[float, float]
+Note = TypeVar("Note", ReviewEpisode, CommentEpisode)
+_UNCHANGED_OVERLAP, _UNCHANGED_PEAK = 0.8, 0.2
+
+
+class HandSpan(NamedTuple):
+    span: Span
+    origin: str
+    replaced: Span | None = None
+    """The automatic episode that it was made from."""
+
+
+@dataclass(frozen=True)
+class Review:
+    """`look_again` says what has changed since the verdict was given; it is empty if nothing."""
+
+    start_s: float
+    end_s: float
+    verdict: str = UNREVIEWED
+    comment: str = ""
+    look_again: str = ""
+
+
+def hand_spans(edits: Sequence[Edit]) -> list[HandSpan]:
+    spans: list[HandSpan] = []
+    for edit in edits:
+        if isinstance(edit, AddEpisode):
+            spans.append(HandSpan(_span(edit), ADDED))
+        elif isinstance(edit, ResizeEpisode):
+            old, new = _span(edit), (edit.new_start_s, edit.new_end_s)
+            same = _shares([hand.span for hand in spans], old)[1] > 0.5
+            if same.any():
+                spans[same.argmax()] = spans[same.argmax()]._replace(span=new)
+            else:
+                spans.append(HandSpan(new, RESIZED, old))
+    return spans
+
+
+def gives_way(episode: Episode, spans: Sequence[HandSpan]) -> bool:
+    """Whether an automatic episode was resized, or lies mostly within spans set by hand."""
+    own = episode.start_s, episode.end_s
+    resized = _shares([hand.replaced for hand in spans if hand.replaced], own)[1] > 0.5
+    covered_s = _shared_s([hand.span for hand in spans], own).sum()
+    return bool(resized.any() or covered_s > 0.5 * (episode.end_s - episode.start_s))
+
+
+def reviews(
+    edits: Sequence[Edit], episodes: Sequence[Episode]
+) -> tuple[tuple[Review, ...], tuple[Review, ...]]:
+    """One review per episode, and those whose episode has vanished.
+
+    The last verdict or comment counts whose span shares more than half of the shorter of the two.
+    """
+    verdicts, comments = _notes(edits, ReviewEpisode), _notes(edits, CommentEpisode)
+    judged, commented = (np.array([_span(n) for n in notes]) for notes in (verdicts, comments))
+
+    def review_of(span: Span) -> tuple[Review, ReviewEpisode | None]:
+        verdict, comment = _last(verdicts, judged, span), _last(comments, commented, span)
+        review = Review(*span, comment=comment.after if comment else "")
+        return (replace(review, verdict=verdict.after) if verdict else review), verdict
+
+    found = []
+    for episode in episodes:
+        review, verdict = review_of((episode.start_s, episode.end_s))
+        found.append(replace(review, look_again=_change(verdict, episode) if verdict else ""))
+    spans = np.array([(episode.start_s, episode.end_s) for episode in episodes])
+    vanished = []
+    for note in verdicts:
+        if note.after != UNREVIEWED and not (_shares(spans, _span(note))[0] > 0.5).any():
+            review, last = review_of(_span(note))
+            if last is note:
+                vanished.append(replace(review, look_again="its episode has vanished"))
+    return tuple(found), tuple(sorted(vanished, key=lambda review: review.start_s))
+
+
+def _notes(edits: Sequence[Edit], kind: type[Note]) -> list[Note]:
+    """In order. They move along when their episode is resized."""
+    notes: list[Note] = []
+    for edit in edits:
+        if isinstance(edit, kind):
+            notes.append(edit)
+        elif isinstance(edit, ResizeEpisode):
+            moved: dict[str, Any] = {"time_s": edit.new_start_s, "end_s": edit.new_end_s}
+            moved |= {"peak_uv": None} if kind is ReviewEpisode else {}
+            for row in np.flatnonzero(_shares([_span(n) for n in notes], _span(edit))[0] > 0.5):
+                notes[row] = replace(notes[row], **moved)
+    return notes
+
+
+def _last(notes: list[Note], spans: np.ndarray, span: Span) -> Note | None:
+    rows = np.flatnonzero(_shares(spans, span)[0] > 0.5)
+    return notes[rows[-1]] if len(rows) else None
+
+
+def _change(verdict: ReviewEpisode, episode: Episode) -> str:
+    if verdict.after == UNREVIEWED:
+        return ""
+    if _shares([_span(verdict)], (episode.start_s, episode.end_s))[1][0] < _UNCHANGED_OVERLAP:
+        return "its bounds have moved since the verdict"
+    was_uv = verdict.peak_uv
+    if was_uv is not None and not abs(episode.peak_uv - was_uv) <= _UNCHANGED_PEAK * was_uv:
+        return f"its peak was {was_uv:.0f} µV at the verdict"
+    return ""
+
+
+def _span(edit: ReviewEpisode | CommentEpisode | AddEpisode | ResizeEpisode) -> Span:
+    return edit.time_s, edit.end_s
+
+
+def _shared_s(spans: Sequence[Span] | np.ndarray, span: Span) -> np.ndarray:
+    start_s, end_s = np.reshape(spans, (-1, 2)).T
+    return np.maximum(np.minimum(end_s, span[1]) - np.maximum(start_s, span[0]), 0)
+
+
+def _shares(spans: Sequence[Span] | np.ndarray, span: Span) -> tuple[np.ndarray, np.ndarray]:
+    """What each of `spans` shares with `span`: as a part of the shorter, and of the longer."""
+    shared_s, own_s = _shared_s(spans, span), span[1] - span[0]
+    length_s = np.diff(np.reshape(spans, (-1, 2)))[:, 0]
+    return shared_s / np.minimum(length_s, own_s), shared_s / np.maximum(length_s, own_s)

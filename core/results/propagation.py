@@ -1,0 +1,91 @@
+"""Turn the marks that were set by hand into edits that carry them to like beats."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..delineation.marks import MARKS
+from ..delineation.propagation import Correction, propagate
+from ..errors import EditError
+from ..kernels import between
+from ..progress import Progress, no_progress, part_of
+from ..recording.leads import GLOBAL
+from .edits.edit_rules import check_index
+from .edits.log import PropagateMark
+from .results import Results
+
+
+@dataclass(frozen=True, eq=False)
+class Carried:
+    """What one mark's propagation would do. Each array has an entry per beat that it reaches."""
+
+    edit: PropagateMark
+    n_sources: int
+    beats: np.ndarray
+    moved_ms: np.ndarray
+    """NaN where the mark appears or goes."""
+    match: np.ndarray
+
+
+def plan_propagation(
+    results: Results,
+    beat: int | None = None,
+    span_s: tuple[float, float] | None = None,
+    progress: Progress = no_progress,
+) -> list[Carried]:
+    """For each mark corrected in `beat`, or in any beat. Every correction of that mark helps."""
+    time_s = results.beats.time_s
+    if beat is not None:
+        check_index("beat", beat, len(time_s))
+    asked = results.hand_marks.values() if beat is None else [results.hand_marks.get(beat, {})]
+    keys = sorted({key for marks in asked for key in marks})
+    if not keys:
+        raise EditError(
+            f"{'No beat has a' if beat is None else f'Beat {beat} has no'} corrected mark to carry "
+            "to the beats like it. Move one first."
+        )
+    if span_s is not None and not span_s[0] < span_s[1]:
+        raise EditError(
+            f"A span must end after it starts, unlike {span_s[0]:g} to {span_s[1]:g} s."
+        )
+    wanted = between(time_s, *(span_s or (-np.inf, np.inf)))
+    return [
+        _plan_one(
+            results, *key, beat, wanted, part_of(progress, k / len(keys), (k + 1) / len(keys))
+        )
+        for k, key in enumerate(keys)
+    ]
+
+
+def _plan_one(
+    results: Results, column: int, mark: int, beat: int | None, wanted: slice, progress: Progress
+) -> Carried:
+    time_s, lead, recording = results.beats.time_s, results.columns[column], results.recording
+    corrections = [
+        Correction(source, marks[column, mark] - time_s[source])
+        for source, marks in sorted(results.hand_marks.items())
+        if (column, mark) in marks
+    ]
+    read = partial(results.filtered_mv, leads=recording.leads if lead == GLOBAL else [lead])
+    found = propagate(
+        read, results.beats, recording.duration_s, corrections, mark, wanted, progress
+    )
+    new_s = time_s[found.beats] + found.offsets_s
+    neighbours_s = np.concatenate([[0], time_s, [recording.duration_s]])
+    kept = ~((new_s < neighbours_s[found.beats]) | (new_s > neighbours_s[found.beats + 2]))
+    kept &= ~np.isin(found.beats, [correction.beat for correction in corrections])
+    beats = found.beats[kept]
+    edit = PropagateMark(
+        time_s=float(time_s[corrections[0].beat if beat is None else beat]),
+        lead=lead,
+        mark=MARKS[mark],
+        beats_s=_listed(time_s[beats]),
+        after_s=_listed(new_s[kept]),
+    )
+    moved_ms = 1000 * (new_s[kept] - results.marks_s(lead)[beats, mark])
+    return Carried(edit, len(corrections), beats, moved_ms, found.match[kept])
+
+
+def _listed(times_s: np.ndarray) -> tuple:
+    return tuple(np.where(np.isnan(times_s), None, times_s.round(5)).tolist())  # type: ignore[call-overload]

@@ -1,0 +1,1 @@
+"""Many records at once: batch runs and cohorts."""

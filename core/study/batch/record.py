@@ -1,0 +1,114 @@
+"""The work on one record, wherever it runs."""
+
+import glob
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from ...errors import RepolarError, explain
+from ...export.alternans_tables import episode_rows
+from ...export.columns import Row
+from ...export.contents import summary_row
+from ...export.outputs import WFDB
+from ...export.provenance import fingerprints, journal_of, record_provenance, signal_files
+from ...export.record_export import publish, staging_in, withdraw, write_record
+from ...export.study_export import Outcome
+from ...progress import Progress, part_of
+from ...project.project import Project, is_project_path
+from ...project.storage import lock, store
+from ...results.settings import Settings
+from ..corrections import apply_corrections
+from ..inputs import Input
+from .options import BatchOptions
+from .patterns import is_pattern
+from .receipts import Receipt
+
+
+def process_record(item: Input, options: BatchOptions, progress: Progress) -> Outcome:
+    try:
+        receipt = Receipt(item, options)
+        if not options.force and (earlier := receipt.outcome(progress)):
+            return earlier
+        return _analyse_and_export(item, options, receipt, progress)
+    except MemoryError:
+        return failure(item, options, "There was not enough memory. Run again with fewer jobs.")
+    except Exception as error:  # whatever it was, the other records go on
+        return failure(item, options, explain(error))
+
+
+def failure(item: Input, options: BatchOptions, message: str) -> Outcome:
+    withdraw(options.output, item.name, options.outputs)
+    if options.outputs.wfdb and options.outputs.per_lead:
+        for path in options.output.glob(f"{glob.escape(item.name)}.{WFDB}_*"):
+            if "." not in path.name[len(item.name) + 1 :]:
+                with suppress(OSError):
+                    path.unlink()
+    return Outcome.failure(item.name, item.path, message)
+
+
+def _open(item: Input, options: BatchOptions, progress: Progress) -> tuple[Project, list[Row]]:
+    """The project, and the fingerprints of its files from before they were read."""
+    if item.path.is_dir():
+        raise RepolarError(f"The folder {item.path} holds no recordings or projects.")
+    if is_pattern(item.path):
+        raise RepolarError(f"{item.path} does not exist, and matches no recording or project.")
+    first = [item.path, *([journal_of(item.path)] if is_project_path(item.path) else [])]
+    if corrections := _corrections_of(item, options):
+        first.append(corrections)
+    inputs = fingerprints(first, progress)
+    project = Project.open(item.path, **asdict(options.reading))
+    project.detach_journal()  # inputs are only read,
+    project.read_only = False  # so it does not matter who else has them open
+    return project, inputs + fingerprints(
+        [file for file in signal_files(project) if file not in first], progress
+    )
+
+
+def _corrections_of(item: Input, options: BatchOptions) -> Path | None:
+    return options.corrections and options.corrections / f"{item.name}.marks.csv"
+
+
+def _analyse_and_export(
+    item: Input, options: BatchOptions, receipt: Receipt, progress: Progress
+) -> Outcome:
+    project, inputs = _open(item, options, progress)
+    project.analyse(options.settings, stages=options.stages, progress=part_of(progress, 0, 0.5))
+    notes = []
+    if (corrections := _corrections_of(item, options)) and corrections.is_file():
+        notes += apply_corrections(project, corrections, options.propagate)
+    elif corrections:
+        notes.append(f"No corrections: there is no {corrections.name}.")
+    watched = []
+    with staging_in(options.state_folder) as staging:
+        exporting = part_of(progress, 0.5, 0.95)
+        notes += write_record(project, staging, item.name, options.outputs, exporting)
+        summary = summary_row(project, item.name, notes)  # saving clears the recovery warning
+        episodes = episode_rows(project, item.name)
+        provenance = record_provenance(project, inputs, options.settings or Settings())
+        if options.save_projects:
+            target = options.output / f"{item.name}{store.SUFFIX}"
+            watched = [target.name, journal_of(target).name]
+            if not _save(project, target, item.path, part_of(progress, 0.95, 1)):
+                note = f"{target.name} was not overwritten, as it is an input or may hold a review."
+                summary["message"] = f"{summary['message']} {note}".strip()
+        receipt.remove()
+        provenance["files"] = publish(staging, options.output, item.name, options.outputs)
+    outcome = Outcome(summary, episodes, provenance)
+    receipt.write(outcome, inputs, [*provenance["files"], *watched])
+    return outcome
+
+
+def _save(project: Project, target: Path, source: Path, progress: Progress) -> bool:
+    """The claim is held from the check to the end, so that no review can begin in between."""
+    claim = lock.claim(target)
+    if claim is None or target.resolve() == source.resolve() or _may_hold_review(target):
+        return False
+    project.save(target, progress=progress)
+    return True
+
+
+def _may_hold_review(path: Path) -> bool:
+    try:
+        return path.exists() and bool(Project.open(path).log.entries)
+    except RepolarError:
+        return True
