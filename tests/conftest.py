@@ -3,7 +3,8 @@ from pathlib import Path
 
 import hypothesis
 import pytest
-from support import ROOT, STUDY
+from support import STUDY
+from validation.records import DATA, PUBLIC
 
 from repolar.core import Project, simulate
 from repolar.core.export.signals import write_simulation
@@ -21,11 +22,10 @@ def pytest_addoption(parser):
 
 @pytest.fixture(scope="session")
 def public_data():
-    """The folder with `data/` (PhysioNet records) and `tools/` (scorers)."""
-    folder = Path(os.environ.get("REPOLAR_TEST_DATA", ROOT.parent / "shared"))
-    if not (folder / "data").is_dir():
+    """The folder with `data/`, the public recordings; see tests/validation/README.md."""
+    if not DATA.is_dir():
         pytest.skip("no public recordings; set REPOLAR_TEST_DATA")
-    return folder
+    return PUBLIC
 
 
 @pytest.fixture(scope="session")

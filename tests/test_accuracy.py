@@ -1,12 +1,9 @@
 """Floors on cardiologists' marks, a little under the shipped weights' in docs/validation.md."""
 
-import json
-import subprocess
-import sys
-
 import pandas as pd
 import pytest
 from support import cli
+from validation.score import SCORERS, write_corrections
 
 # Mark: least % found, largest mean absolute error in ms.
 FLOORS = {
@@ -20,8 +17,7 @@ FLOORS = {
 def score(public_data, task, database, out, *options):
     data = public_data / "data" / database
     assert cli("batch", data, "-o", out, *options).exit_code == 0
-    command = [sys.executable, public_data / "tools" / "score.py", task, data, out, "--json"]
-    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    return SCORERS[task](data, out)
 
 
 @pytest.mark.parametrize("database", FLOORS)
@@ -41,10 +37,8 @@ def test_marks(public_data, tmp_path, database):
 
 
 def test_propagation(public_data, tmp_path):
-    scorer, first = public_data / "tools" / "score.py", tmp_path / "first"
-    subprocess.run(
-        [sys.executable, scorer, "corrections", public_data / "data" / "qtdb", first], check=True
-    )
+    first = tmp_path / "first"
+    write_corrections(public_data / "data" / "qtdb", first)
     options = ("--only", "marks", "--corrections", first, "--propagate")
     t_end = score(public_data, "propagated", "qtdb", tmp_path / "out", *options)["t_end"]
     assert t_end["se"] >= 99 and t_end["mae"] <= 19.5 and t_end["rec_sd"] <= 15.5

@@ -1,6 +1,6 @@
 """Holter-length WFDB files, tiled from a public recording or from the simulator."""
 
-import os
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from repolar.core import Project, Recording, SimulationSettings, read_recording, simulate
 from repolar.core.formats.wfdb_writer import write_wfdb
 
-PUBLIC = Path(os.environ.get("REPOLAR_TEST_DATA", Path(__file__).resolve().parents[3] / "shared"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from validation.records import PUBLIC
 
 
 def long_record(folder, kind, hours):

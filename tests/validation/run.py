@@ -36,8 +36,7 @@ class Run:
         out = self.work / name
         command = ["batch", source, "-o", out, "--jobs", self._jobs, *options]
         done = subprocess.run(
-            [sys.executable, "-P", "-c", "from repolar.main import main; main()"]
-            + [str(part) for part in command],
+            [sys.executable, "-P", "-m", "repolar.main", *map(str, command)],
             capture_output=True,
             text=True,
         )

@@ -6,7 +6,7 @@ from ..run import Run, markdown
 
 def mitdb(run: Run) -> str:
     data = run.data("mitdb")
-    out = run.batch("mitdb", data, "--only", "beats")
+    out = run.batch("mitdb", data, "--only", "marks")  # a usable beat needs its marks
     found = {
         name: [int(cells["n"]), f"{cells['se']:.2f}", f"{cells['ppv']:.2f}"]
         for name, cells in score.score_beats(data, out).items()
