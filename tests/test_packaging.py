@@ -15,6 +15,8 @@ import shiboken6
 from studies import write_strips
 from support import ROOT
 
+from repolar.core.version import VERSION
+
 SETUPTOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
 
 
@@ -121,3 +123,8 @@ def test_the_notices_cover_what_is_bundled_and_nothing_else(tmp_path):
     assert "NumPy Developers" in text
     assert "GNU LESSER GENERAL PUBLIC LICENSE" in text
     assert f"\npytest {pytest.__version__}\n" not in text
+
+
+def test_the_version_is_the_same_everywhere():
+    assert f'\nversion = "{VERSION}"\n' in (ROOT / "pyproject.toml").read_text("utf-8")
+    assert f"\nversion: {VERSION}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

@@ -1,4 +1,4 @@
-# Builds and tries the packages for a tag such as v0.2.0, and attaches them to a draft release.
+# Builds and tries the packages for a tag such as v0.3.0, and attaches them to a draft release.
 # It has never been run: see docs/installing.md.
 name: Release
 
