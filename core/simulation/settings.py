@@ -8,15 +8,20 @@ from ..errors import SettingsError, require_range
 
 @dataclass(frozen=True)
 class SimulationSettings:
+    """The recording to make. Equation numbers are those of Laguna et al. 2016."""
+
     duration_s: float = 60.0
     fs_hz: float = 500.0
     heart_rate: tuple[tuple[float, float], ...] = ((0.0, 60.0),)
     """(seconds, bpm) points, joined by straight lines."""
     rr_variability_ms: float = 10.0
+    """SD of RR about that course."""
     qtc_ms: float = 400.0
     """QT at 60 bpm; it follows the cube root of the lagged RR."""
     qt_lag_t90_s: float = 60.0
+    """The time in which QT covers 90% of its response to a step in heart rate."""
     qt_variability_ms: float = 0.0
+    """SD of the part of QT that RR does not explain."""
     dispersion_ms: float = 20.0
     """SD of the repolarization times over the nodes (theta in equation 44)."""
     node_jitter_ms: float = 0.3
@@ -26,9 +31,13 @@ class SimulationSettings:
     alternans_span_s: tuple[float, float] | None = None
     """None is the whole recording."""
     ectopic_share: float = 0.0
+    """The share of beats that are ventricular, from 0 to 0.5."""
     noise_uv: float = 10.0
+    """RMS of white noise in each of the eight independent leads."""
     wander_uv: float = 0.0
+    """Peak of the baseline wander."""
     mains_uv: float = 0.0
+    """Peak of the mains hum."""
     mains_hz: float = 50.0
     seed: int = 0
     qt_lag_course: tuple[tuple[float, float], ...] = ()

@@ -16,10 +16,18 @@ from .settings import SimulationSettings
 
 _TO_TWELVE_LEADS = np.array([lead_weights(INDEPENDENT_LEADS)[name] for name in STANDARD_LEADS])
 _BEAT_SPAN_S = (-0.4, 1.2)
+"""From QRS onset: room for the P wave and for the longest QT."""
 _GRID_STEP_S = 0.002
 _T_GRID_S = np.arange(-0.45, 0.3, _GRID_STEP_S)
-_T_ONSET_SHARE, _T_END_SHARE = 0.25, 0.05
-_NOISE_BLOCK = 4096
+"""From the mean time of repolarization: where the true T marks are looked for."""
+_T_ONSET_SHARE = 0.25
+_T_END_SHARE = 0.05
+_DISPERSIONS_MS = np.linspace(2, 80, 157)
+"""Those tried in the search for a beat's Tpe, 0.5 ms apart."""
+_ALTERNANS_ROUNDS = 6
+_NOISE_BLOCK_SAMPLES = 4096
+_WANDER_TONES = ((0.7, 0.05), (0.3, 0.21))
+"""(Share of the amplitude, Hz): a slow drift, and breathing."""
 
 
 class Simulation:
@@ -65,10 +73,10 @@ class Simulation:
             return grid_s[np.linalg.norm(heart.lobes_mv(lobes, grid_s), axis=0).argmax()]
 
         normal, ectopic = np.full((2, len(MARKS)), np.nan)
-        p_lobes, qrs_lobes = heart.NORMAL_LOBES[:2], heart.NORMAL_LOBES[2:]
+        p_lobes, qrs_lobes = heart.P_LOBES, heart.QRS_LOBES
         normal[[P_ON, P_PEAK, P_END]] = heart.P_ONSET_S, top_s(p_lobes), heart.P_END_S
         normal[[QRS_ON, QRS_PEAK, QRS_END]] = 0, top_s(qrs_lobes), qrs_lobes[-1].end_s
-        wide_lobes, t_lobe = heart.ECTOPIC_LOBES[:2], heart.ECTOPIC_LOBES[2]
+        wide_lobes, t_lobe = heart.ECTOPIC_QRS_LOBES, heart.ECTOPIC_T_LOBE
         ectopic[[QRS_ON, QRS_PEAK, QRS_END]] = 0, top_s(wide_lobes), wide_lobes[-1].end_s
         ectopic[T_ON:] = t_lobe.start_s, top_s((t_lobe,)), t_lobe.end_s
         marks_s = np.stack([normal, ectopic])[self.ectopic.astype(int)]
@@ -92,7 +100,7 @@ class Simulation:
         change_s = self._rhythm.tpe_change_s
         if not change_s.any():
             return np.ones(len(change_s)), np.full(len(change_s), end_s)
-        stretches = np.linspace(2, 80, 157) / self.settings.dispersion_ms
+        stretches = _DISPERSIONS_MS / self.settings.dispersion_ms
         _, peaks_s, ends_s = np.array([self._t_marks_s(s * self._theta_s) for s in stretches]).T
         reachable_s, tpe_s = np.maximum.accumulate(ends_s - peaks_s), end_s - peak_s + change_s
         if tpe_s.min() < reachable_s[0] or tpe_s.max() > reachable_s[-1]:
@@ -108,7 +116,7 @@ class Simulation:
         if not self.settings.alternans_uv:
             return np.zeros(heart.N_NODES)
         delta_s = self._ventricle.alternating / 1000
-        for _ in range(6):
+        for _ in range(_ALTERNANS_ROUNDS):
             even_mv, odd_mv = (self._t_wave_mv(self._theta_s + s * delta_s / 2) for s in (1, -1))
             peak_uv = 1000 * np.abs(_TO_TWELVE_LEADS @ (even_mv - odd_mv)).max()
             delta_s = delta_s * self.settings.alternans_uv / peak_uv
@@ -118,15 +126,15 @@ class Simulation:
         return heart.t_wave_mv(self._ventricle.transfer_mv, rho_s, time_s)
 
     def _t_marks_s(self, rho_s: np.ndarray) -> np.ndarray:
+        """T onset, peak and end, from the mean time of repolarization."""
         size = np.linalg.norm(self._t_wave_mv(rho_s), axis=0)
         top = int(size.argmax())
 
         def crossing(share: float, direction: int) -> float:
             flank = size[top::direction] / size[top]
             past = int(np.argmax(flank < share))
-            return top + direction * (
-                past - (share - flank[past]) / (flank[past - 1] - flank[past])
-            )
+            overshoot = (share - flank[past]) / (flank[past - 1] - flank[past])
+            return top + direction * (past - overshoot)
 
         peak = top + vertex_offset(*size[top - 1 : top + 2])
         samples = np.array([crossing(_T_ONSET_SHARE, -1), peak, crossing(_T_END_SHARE, 1)])
@@ -146,23 +154,21 @@ class Simulation:
             signal_mv[:, span] += heart.lobes_mv(heart.NORMAL_LOBES, since_s)
             wave_mv = self._t_wave_mv(self._mean_rho_s[beat] + self._delta_rho_s(beat), since_s)
             # At fast rates the plateau would begin before the cells are depolarised.
-            depolarised = np.sin(np.pi / 2 * np.clip(since_s / 0.09, 0, 1)) ** 2
+            qrs_share = np.clip(since_s / heart.QRS_LOBES[-1].end_s, 0, 1)
+            depolarised = np.sin(np.pi / 2 * qrs_share) ** 2
             signal_mv[:, span] += wave_mv * depolarised
         return (_TO_TWELVE_LEADS @ signal_mv).astype(np.float32)
 
     def _disturbance_mv(self, start: int, stop: int, time_s: np.ndarray) -> np.ndarray:
         """White noise, wander and hum. Noise is seeded by block, so any span gives the same."""
         settings, n_leads = self.settings, len(INDEPENDENT_LEADS)
-        blocks = range(start // _NOISE_BLOCK, (stop - 1) // _NOISE_BLOCK + 1)
+        blocks = range(start // _NOISE_BLOCK_SAMPLES, (stop - 1) // _NOISE_BLOCK_SAMPLES + 1)
         generators = [np.random.default_rng([settings.seed, 2, block]) for block in blocks]
-        noise = np.hstack([rng.normal(size=(n_leads, _NOISE_BLOCK)) for rng in generators])
-        total_uv = settings.noise_uv * noise[:, start % _NOISE_BLOCK :][:, : stop - start]
+        noise = np.hstack([rng.normal(size=(n_leads, _NOISE_BLOCK_SAMPLES)) for rng in generators])
+        total_uv = settings.noise_uv * noise[:, start % _NOISE_BLOCK_SAMPLES :][:, : stop - start]
         phases = np.random.default_rng([settings.seed, 3]).uniform(0, 2 * np.pi, (3, n_leads, 1))
-        tones = [
-            (0.7 * settings.wander_uv, 0.05),
-            (0.3 * settings.wander_uv, 0.21),
-            (settings.mains_uv, settings.mains_hz),
-        ]
+        tones = [(share * settings.wander_uv, hz) for share, hz in _WANDER_TONES]
+        tones.append((settings.mains_uv, settings.mains_hz))
         for (amplitude_uv, frequency_hz), phase in zip(tones, phases, strict=True):
             if amplitude_uv:
                 total_uv += amplitude_uv * np.sin(2 * np.pi * frequency_hz * time_s + phase)
@@ -170,5 +176,8 @@ class Simulation:
 
 
 def simulate(settings: SimulationSettings | None = None, name: str = "synthetic") -> Simulation:
-    """The same settings, seed included, always give the same recording."""
+    """A synthetic 12-lead recording called `name`, with its true marks.
+
+    The same settings, seed included, always give the same recording. None is a minute at 60 bpm.
+    """
     return Simulation(settings or SimulationSettings(), name)
