@@ -8,10 +8,11 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
-from functools import partial
+from functools import partial, wraps
 from importlib.metadata import version
+from inspect import Parameter, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -35,18 +36,16 @@ app = typer.Typer(
 
 File = Annotated[Path, Argument(help="A recording or a project.")]
 _reader_flag = partial(Option, rich_help_panel="Reading a recording")
-Fs = Annotated[
-    float | None, _reader_flag("--fs", help="Sampling rate in Hz, if the file has none.")
-]
-Unit = Annotated[str | None, _reader_flag(help="V, mV or uV, if the file states no unit.")]
-Leads = Annotated[
-    str | None, _reader_flag(help="Lead names, as I,II,V1, if the file has no usual ones.")
-]
-Channels = Annotated[str | None, _reader_flag(help="The channels to read as ECG, as EXG1,EXG2.")]
-Rename = Annotated[str | None, _reader_flag(help="New names for leads, as ECG1=II,ECG2=V5.")]
-Drop = Annotated[str | None, _reader_flag(help="Leads to leave out, as V1,V2.")]
-Invert = Annotated[str | None, _reader_flag(help="Leads to turn upside down, as I,aVL.")]
-Rescale = Annotated[str | None, _reader_flag(help="Factors for leads, as V1=0.5,V2=0.5.")]
+_READER_FLAGS: dict[str, tuple[Any, str]] = {
+    "fs": (float | None, "Sampling rate in Hz, if the file has none."),
+    "unit": (str | None, "V, mV or uV, if the file states no unit."),
+    "leads": (str | None, "Lead names, as I,II,V1, if the file has no usual ones."),
+    "channels": (str | None, "The channels to read as ECG, as EXG1,EXG2."),
+    "rename": (str | None, "New names for leads, as ECG1=II,ECG2=V5."),
+    "drop": (str | None, "Leads to leave out, as V1,V2."),
+    "invert": (str | None, "Leads to turn upside down, as I,aVL."),
+    "rescale": (str | None, "Factors for leads, as V1=0.5,V2=0.5."),
+}
 _output_flag = partial(Option, rich_help_panel="What to write")
 _run_flag = partial(Option, rich_help_panel="How to run")
 Output = Annotated[Path, Option("--output", "-o", help="The folder to write to.")]
@@ -77,6 +76,27 @@ def _assignments(listed: str | None, flag: str) -> tuple[tuple[str, str], ...]:
     if not all(lead.strip() and value.strip() for lead, _, value in pairs):
         raise typer.BadParameter(f"{flag} takes LEAD=VALUE,..., unlike {listed!r}.")
     return tuple((lead.strip(), value.strip()) for lead, _, value in pairs)
+
+
+def _with_reader_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags of `_READER_FLAGS`. It reads them with `_reading(context)`."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        command(**{name: value for name, value in arguments.items() if name not in _READER_FLAGS})
+
+    flags = [
+        Parameter(
+            name,
+            Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[kind, _reader_flag(f"--{name}", help=text)],
+        )
+        for name, (kind, text) in _READER_FLAGS.items()
+    ]
+    own = signature(command)
+    vars(run)["__signature__"] = own.replace(parameters=[*own.parameters.values(), *flags])
+    return run
 
 
 def _reading(context: typer.Context) -> "ReadOptions":
@@ -123,18 +143,11 @@ def _options(
 
 
 @app.command()
+@_with_reader_flags
 def window(
     context: typer.Context,
     path: Annotated[Path | None, Argument(help="A recording, a project or a folder.")] = None,
     demo: Annotated[bool, Option("--demo", help="Open a synthetic 12-lead recording.")] = False,
-    fs: Fs = None,
-    unit: Unit = None,
-    leads: Leads = None,
-    channels: Channels = None,
-    rename: Rename = None,
-    drop: Drop = None,
-    invert: Invert = None,
-    rescale: Rescale = None,
 ) -> None:
     """Open the window. This is the default command."""
     from repolar.gui.launch import launch
@@ -145,18 +158,11 @@ def window(
 
 
 @app.command()
+@_with_reader_flags
 def info(
     context: typer.Context,
     file: File,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
-    fs: Fs = None,
-    unit: Unit = None,
-    leads: Leads = None,
-    channels: Channels = None,
-    rename: Rename = None,
-    drop: Drop = None,
-    invert: Invert = None,
-    rescale: Rescale = None,
 ) -> None:
     """Show a recording's sampling rate, leads, length and warnings."""
     with _reporting(FAILED):
@@ -183,18 +189,11 @@ def info(
 
 
 @app.command()
+@_with_reader_flags
 def convert(
     context: typer.Context,
     file: File,
     out: Annotated[Path, Argument(help="The CSV file to write.")],
-    fs: Fs = None,
-    unit: Unit = None,
-    leads: Leads = None,
-    channels: Channels = None,
-    rename: Rename = None,
-    drop: Drop = None,
-    invert: Invert = None,
-    rescale: Rescale = None,
 ) -> None:
     """Write time_s and each stored ECG lead, in mV, as CSV."""
     from repolar.core.export.signals import write_signal_csv
@@ -246,8 +245,6 @@ def simulate(
     seed: Annotated[int | None, Option(help="The same seed gives the same recording.")] = None,
 ) -> None:
     """Write a synthetic 12-lead WFDB recording and its true marks."""
-    from typing import Any
-
     from repolar.core import SimulationSettings, simulate
     from repolar.core.export.signals import write_simulation
     from repolar.core.simulation.settings import DEMO
@@ -281,6 +278,7 @@ def simulate(
 
 
 @app.command()
+@_with_reader_flags
 def batch(
     context: typer.Context,
     inputs: Annotated[
@@ -315,14 +313,6 @@ def batch(
         float, _run_flag(help="Fail a record after this many seconds without progress.")
     ] = 600,
     force: Annotated[bool, _run_flag("--force", help="Do finished records again.")] = False,
-    fs: Fs = None,
-    unit: Unit = None,
-    leads: Leads = None,
-    channels: Channels = None,
-    rename: Rename = None,
-    drop: Drop = None,
-    invert: Invert = None,
-    rescale: Rescale = None,
 ) -> None:
     """Analyse many records and write their tables. Exits 1 if a record failed."""
     from repolar.core import Settings

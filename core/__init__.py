@@ -6,9 +6,8 @@ from .delineation.marks import MARKS
 from .delineation.settings import DelineationSettings
 from .errors import Cancelled, RepolarError, Unknown
 from .export.audit_table import audit_table
-from .export.qt_tables import qt_table
 from .export.report import write_report
-from .export.tables import beats_table, episodes_table, export_project, marks_table
+from .export.tables import beats_table, episodes_table, export_project, marks_table, qt_table
 from .formats.annotation_files import find_annotations, read_annotations
 from .formats.annotations import Annotations
 from .formats.registry import read_recording

@@ -1,22 +1,29 @@
-"""All measures, in the order of the tables' columns."""
+"""All analyses, in the order of the tables' columns."""
 
-from .alternans import measures as alternans
-from .declaration import BeatMeasure, RecordMeasure
-from .intervals import measures as intervals
-from .morphology import measures as morphology
-from .qt import measures as qt_dynamics
-from .quality import measures as quality
+from importlib import import_module
 
-BEAT_MEASURES: tuple[BeatMeasure, ...] = (
-    *intervals.BEAT_MEASURES,
-    *quality.BEAT_MEASURES,
-    *qt_dynamics.BEAT_MEASURES,
-    *morphology.BEAT_MEASURES,
+from ..progress import Progress, part_of
+from ..results.results import Results
+from .analysis import Analysis
+
+_FOLDERS = (
+    "intervals",
+    "quality",
+    "alternans",
+    "qt",
+    "morphology",
 )
-RECORD_MEASURES: tuple[RecordMeasure, ...] = (
-    *intervals.RECORD_MEASURES,
-    *quality.RECORD_MEASURES,
-    *alternans.RECORD_MEASURES,
-    *qt_dynamics.RECORD_MEASURES,
-    *morphology.RECORD_MEASURES,
+ANALYSES: tuple[Analysis, ...] = tuple(
+    import_module(f"{__package__}.{folder}").ANALYSIS for folder in _FOLDERS
 )
+
+BEAT_MEASURES = tuple(measure for one in ANALYSES for measure in one.beat_measures)
+RECORD_MEASURES = tuple(measure for one in ANALYSES for measure in one.record_measures)
+RECORD_TABLES = tuple(table for one in ANALYSES for table in one.tables)
+
+
+def complete_analyses(results: Results, progress: Progress) -> None:
+    """Those that run on first use. Inside a table they could not be watched or cancelled."""
+    slow = [one.prepare for one in ANALYSES if one.prepare]
+    for number, prepare in enumerate(slow):
+        prepare(results, part_of(progress, number / len(slow), (number + 1) / len(slow)))

@@ -4,38 +4,21 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..analyses.morphology.morphology import morphology_of
-from ..analyses.qt.dynamics import qt_dynamics_of
-from ..analyses.registry import BEAT_MEASURES, RECORD_MEASURES
+from ..analyses.columns import Row, rounded
+from ..analyses.registry import BEAT_MEASURES, RECORD_MEASURES, RECORD_TABLES
 from ..delineation.marks import MARKS
 from ..errors import Unknown
 from ..methods.qt.exclusions import EXCLUSIONS
-from ..progress import Progress, part_of, reported
+from ..progress import Progress, reported
 from ..project.project import Project
 from ..results.results import Results
-from .columns import Row, rounded
+from .audit_table import audit_table
 from .csv_files import Part
-from .dictionary import FURTHER_TABLES
 from .table_files import Table
 
 Columns = dict[str, np.ndarray]
 _TIME_DECIMALS = 5
 _BEATS_PER_PART = 2000
-
-
-def complete_analyses(results: Results, progress: Progress) -> None:
-    """Those that run on first use. Inside a table they could not be watched or cancelled."""
-    results.update_alternans(part_of(progress, 0, 0.1))
-    morphology_of(results, part_of(progress, 0.1, 0.6))
-    if isinstance(dynamics := qt_dynamics_of(results), Unknown):
-        return
-    for name in reported(("qt", "tpe"), "Fitting QT adaptation", part_of(progress, 0.6, 0.7)):
-        dynamics.track(name)
-    dynamics.minutes(part_of(progress, 0.7, 0.85))
-    if not isinstance(epochs := dynamics.epochs(), Unknown):
-        for epoch in reported(epochs, "Measuring QT variability", part_of(progress, 0.85, 1)):
-            epoch.split("qt")
-            epoch.shape()
 
 
 def beat_columns(results: Results) -> Columns:
@@ -83,8 +66,10 @@ def record_tables(project: Project, per_lead: bool, progress: Progress) -> Itera
 
     yield Table("beats", beat_parts)
     yield Table("marks", mark_parts)
-    for further in reported(FURTHER_TABLES, "Exporting", progress):
-        if (content := further.make(project)) is not None:
+    if project.log.entries:
+        yield Table("audit", [audit_table(project)].copy)
+    for further in reported(RECORD_TABLES, "Exporting", progress):
+        if (content := further.make(results)) is not None:
             yield Table(further.kind, [content].copy)
 
 

@@ -10,18 +10,12 @@ import numpy as np
 from ..files import replacing
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    pass
 
 Part = Any
 """Some rows of a table: a pandas frame, or a mapping from each column's name to an array."""
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-def table(data: Any, columns: Iterable[str] | None = None) -> "DataFrame":
-    import pandas  # takes half a second, which starting the window need not wait for
-
-    return pandas.DataFrame(data, columns=None if columns is None else list(columns))
 
 
 def plain(value: Any) -> Any:
@@ -73,3 +67,7 @@ def write_csv(path: Path, parts: Iterable[Part]) -> None:
             if number == 0:
                 writer.writerow(as_text(name) for name in part)
             writer.writerows(zip(*(_csv_cells(column) for _, column in part.items()), strict=True))
+
+
+# TRANSITIONAL
+from repolar.core.analyses.columns import table as table  # noqa: E402

@@ -2,23 +2,15 @@
 
 from collections.abc import Iterator
 
-from ..analyses.registry import BEAT_MEASURES, RECORD_MEASURES
+from ..analyses.alternans import tables as alternans_tables
+from ..analyses.columns import BEAT, RECORD, Column, Row, declared
+from ..analyses.registry import BEAT_MEASURES, RECORD_MEASURES, RECORD_TABLES
 from ..beats.beats import CLASS_NAMES
 from ..delineation.marks import MARK_TITLES, MARKS
-from . import alternans_tables, morphology_tables, qt_tables
-from .audit_table import AUDIT
-from .columns import BEAT, RECORD, Column, Row, declared
-from .quality_table import QUALITY
+from .audit_table import AUDIT_COLUMNS
 
 _CLASSES = ", ".join(f"{letter} {name}" for letter, name in CLASS_NAMES.items())
 
-FURTHER_TABLES = (
-    AUDIT,
-    QUALITY,
-    *alternans_tables.TABLES,
-    *qt_tables.TABLES,
-    *morphology_tables.TABLES,
-)
 TABLES = {
     "summary.csv": [
         RECORD,
@@ -49,7 +41,8 @@ TABLES = {
             for mark, title in zip(MARKS, MARK_TITLES, strict=True)
         ),
     ],
-    **{f"NAME.{further.kind}.csv": list(further.columns) for further in FURTHER_TABLES},
+    "NAME.audit.csv": list(AUDIT_COLUMNS),
+    **{f"NAME.{further.kind}.csv": list(further.columns) for further in RECORD_TABLES},
 }
 SUMMARY_COLUMNS = [column.column for column in TABLES["summary.csv"]]
 EPISODE_COLUMNS = [column.column for column in TABLES["episodes.csv"]]

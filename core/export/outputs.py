@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
+from ..analyses.registry import RECORD_TABLES
 from ..errors import SettingsError
 from ..recording.leads import GLOBAL
-from .dictionary import FURTHER_TABLES
 
 FORMATS = ("csv", "xlsx", "parquet")
 STUDY_KINDS = ("summary", "episodes", "dictionary")
-RECORD_KINDS = ("beats", "marks", *(further.kind for further in FURTHER_TABLES))
+RECORD_KINDS = ("beats", "marks", "audit", *(further.kind for further in RECORD_TABLES))
 STUDY_WORKBOOK, PROVENANCE = "summary.xlsx", "provenance.json"
 WORKBOOK, WFDB, AECG, REPORT = "tables.xlsx", "wave", "aecg.xml", "report.pdf"
 """What follows the record's name and a dot."""

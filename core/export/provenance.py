@@ -10,11 +10,11 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
+from ..analyses.columns import Row
 from ..formats.wfdb_files import members_among
 from ..progress import Progress, no_progress
 from ..project.project import Project
 from ..results.settings import Settings
-from .columns import Row
 
 _LIBRARIES = ("numpy", "scipy", "numba", "PyWavelets")
 _BLOCK_BYTES = 1 << 24

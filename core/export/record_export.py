@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from ..analyses.registry import complete_analyses
 from ..errors import RepolarError
 from ..progress import Progress, part_of
 from ..project.project import Project
 from .aecg_file import why_no_aecg, write_aecg
-from .contents import complete_analyses, exported_leads, record_tables
+from .contents import exported_leads, record_tables
 from .csv_files import write_csv
 from .outputs import AECG, REPORT, WORKBOOK, Outputs, wfdb_ending
 from .report import write_report

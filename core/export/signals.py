@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..analyses.columns import table
 from ..formats.wfdb_writer import write_wfdb
 from ..recording.leads import GLOBAL
 from ..recording.recording import Recording
 from ..simulation.simulate import Simulation
-from .csv_files import table, write_csv
+from .csv_files import write_csv
 from .tables import marks_frame
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
+from ..analyses.columns import Row
 from ..files import replacing
 from ..results.settings import Settings
-from .columns import Row
 from .csv_files import plain
 from .dictionary import DICTIONARY_COLUMNS, EPISODE_COLUMNS, SUMMARY_COLUMNS, dictionary_rows
 from .outputs import PROVENANCE, STUDY_WORKBOOK, Outputs

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..analyses.columns import Row
 from ..files import replacing
-from .columns import Row
 from .csv_files import FORMULA_STARTS, Part, cells, plain
 
 ROWS_PER_PART = 500

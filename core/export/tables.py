@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..analyses.alternans.tables import episode_rows
+from ..analyses.columns import table
+from ..analyses.qt.tables import TABLES as QT_TABLES
+from ..errors import RepolarError
 from ..progress import Progress, no_progress
 from ..project.project import Project
-from .alternans_tables import episode_rows
 from .contents import beat_columns, exported_leads, mark_columns, summary_row
-from .csv_files import table
 from .dictionary import EPISODE_COLUMNS
 from .outputs import STUDY_FILES as STUDY_FILES
 from .outputs import Outputs
@@ -37,7 +39,7 @@ def marks_table(project: Project, per_lead: bool = False) -> "DataFrame":
 
 def episodes_table(project: Project) -> "DataFrame":
     """One row per alternans episode, as in episodes.csv."""
-    return table(episode_rows(project, project.name), EPISODE_COLUMNS)
+    return table(episode_rows(project.results, project.name), EPISODE_COLUMNS)
 
 
 def marks_frame(marks_s: np.ndarray, leads: Sequence[str]) -> "DataFrame":
@@ -64,7 +66,19 @@ def export_project(
     inputs = fingerprints([*own, *signal_files(project)], progress)
     with staging_in(folder) as staging:
         notes = write_record(project, staging, record, outputs, progress)
-        summary, episodes = summary_row(project, record, notes), episode_rows(project, record)
+        summary, episodes = (
+            summary_row(project, record, notes),
+            episode_rows(project.results, record),
+        )
         provenance = record_provenance(project, inputs, project.settings)
         provenance["files"] = publish(staging, folder, record, outputs)
     write_study(folder, [Outcome(summary, episodes, provenance)].copy, outputs, project.settings)
+
+
+def qt_table(project: Project, kind: str) -> "DataFrame":
+    """The rows of NAME.qt_`kind`.csv; none where that file is not written."""
+    by_kind = {entry.kind.removeprefix("qt_"): entry for entry in QT_TABLES}
+    if kind not in by_kind:
+        raise RepolarError(f"{kind!r} is no QT table; there are {', '.join(by_kind)}.")
+    frame = by_kind[kind].make(project.results)
+    return table([], (c.column for c in by_kind[kind].columns)) if frame is None else frame

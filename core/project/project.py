@@ -1,70 +1,51 @@
 """A recording with its analysis and its edits. The window, batch runs and scripts all use this."""
 
 import os
-import uuid
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
-from itertools import count
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..analyses.registry import RECORD_MEASURES
-from ..conditioning.clean import CleanSignal
-from ..errors import ProjectError, RecordingError, Unknown, explain
+from ..delineation.marks import MARKS
+from ..errors import EditError, ProjectError, RecordingError, Unknown
 from ..formats.registry import read_recording
+from ..kernels import nearest
 from ..progress import Progress, no_progress
+from ..recording.leads import GLOBAL
 from ..recording.recording import Recording
-from ..results.automatic import STAGES, Automatic, run_stages
-from ..results.edits.beats import Neighbourhood, Remeasured
-from ..results.edits.log import Action, Edit, EditLog, LogEntry, default_reviewer
-from ..results.edits.review import excluded_leads
-from ..results.level import BeatLevel, LevelEdit
+from ..results.analyser import Analyser
+from ..results.automatic import STAGES
+from ..results.edits import beats as beat_edits
+from ..results.edits import episodes as episode_edits
+from ..results.edits import exclusions, notes, review
+from ..results.edits.base import Edit
+from ..results.edits.log import Action, EditLog, LogEntry, default_reviewer
+from ..results.edits.marks import MarkChange, mark_edits, reset_edits
+from ..results.edits.propagation import plan_propagation
+from ..results.preview import logged_edits
 from ..results.results import Results
 from ..results.settings import Settings
-from .corrections import Corrections
-from .storage import lock, store, stored_signal
-from .storage.journal import Journal
+from .storage import store, stored_signal
+from .storage.project_file import READ_ONLY, ProjectFile
 
 PathLike = str | os.PathLike[str]
-_READ_ONLY = (
-    "Another Repolar has this project open or has changed it, so it is read-only here. "
-    "Save it under a new name to work on a copy."
-)
 
 
-class Project(Corrections):
+class Project:
     """Beats and episodes are numbered from 0, as they stand at the moment of the call.
 
     Once a project has a file, every edit is in a journal beside it before the call returns.
     """
 
     def __init__(self, recording: Recording, settings: Settings | None = None) -> None:
-        self.recording = recording
         self.reviewer = default_reviewer()
-        self.path: Path | None = None
         self.log = EditLog()
         self.n_recovered = 0
-        self.read_only = False
-        """Whether another process has the project open for editing."""
-        self._claim: lock.Claim | None = None
-        self._keeps_claim = False
-        self._stamp: object = None
-        self._settings = self._saved_settings = settings or Settings()
-        self._analysed_without: frozenset[str] = frozenset()
-        self._id = uuid.uuid4().hex
-        self._automatic: Automatic | None = None
-        self._remeasured: dict[Neighbourhood, Remeasured] = {}
-        self._clean: CleanSignal | None = None
-        self._clean_for: object = None
-        self._results: Results | None = None
-        self._level: BeatLevel | None = None
-        self._journal: Journal | None = None
-        self._n_saved = 0
-        self._embed: bool | None = None
+        self._saved_settings = settings or Settings()
+        self._analyser = Analyser(recording, self._saved_settings, self.log)
+        self._file = ProjectFile()
 
     @classmethod
     def open(
@@ -84,18 +65,31 @@ class Project(Corrections):
         path = Path(path)
         if not is_project_path(path):
             return cls(read_recording(path, fs_hz=fs_hz, unit=unit, leads=leads, **reading))
-        path = path.absolute()
-        stamp = _stamp_of(path)
-        contents = store.read_project(path, None if source is None else Path(source))
+        path, file = path.absolute(), ProjectFile()
+        contents = file.read(path, None if source is None else Path(source))
         project = cls(contents.recording, contents.settings)
-        project._id, project.fingerprint = contents.project_id, contents.fingerprint
-        project._automatic, project._remeasured = contents.automatic, contents.remeasured
-        project._embed = contents.recording.path is None
+        project._file, project.fingerprint = file, contents.fingerprint
         project._extend_log(contents.entries, path)
-        project._analysed_without = project._excluded_leads
-        project._recover(project._settle_at(path))
-        project._stamp, project.read_only = stamp, lock.is_claimed_elsewhere(path)
+        project._analyser.restore(contents.automatic, contents.remeasured)
+        project._recover()
         return project
+
+    @property
+    def recording(self) -> Recording:
+        return self._analyser.recording
+
+    @property
+    def path(self) -> Path | None:
+        return self._file.path
+
+    @property
+    def read_only(self) -> bool:
+        """Whether another process has the project open for editing."""
+        return self._file.read_only
+
+    @read_only.setter
+    def read_only(self, read_only: bool) -> None:
+        self._file.read_only = read_only
 
     @cached_property
     def fingerprint(self) -> str:
@@ -108,21 +102,17 @@ class Project(Corrections):
 
     @property
     def settings(self) -> Settings:
-        return self._settings
+        return self._analyser.settings
 
     @property
     def has_unsaved_edits(self) -> bool:
         """A change of settings counts too."""
-        return len(self.log.entries) > self._n_saved or self._settings != self._saved_settings
+        return len(self.log.entries) > self._file.n_saved or self.settings != self._saved_settings
 
     @property
     def needs_analysis(self) -> bool:
         """Whether `results` would first analyse the whole recording."""
-        return self._automatic is None or self._analysed_without != self._excluded_leads
-
-    @property
-    def _excluded_leads(self) -> frozenset[str]:
-        return excluded_leads(self.log.edits_in_force())
+        return self._analyser.needs_analysis
 
     def analyse(
         self,
@@ -135,31 +125,17 @@ class Project(Corrections):
 
         If `progress` raises `Cancelled`, the project stays as it was.
         """
-        settings = settings or self._settings
         _ = self.fingerprint  # while the source is there, so that Save As works once it has gone
-        earlier = None if self.needs_analysis else self._automatic
-        clean = self._clean_signal(settings)
-        automatic = run_stages(clean, settings, stages, earlier, progress)
-        if automatic is not earlier:
-            if (
-                earlier is None
-                or automatic.beats is not earlier.beats
-                or automatic.marks is not earlier.marks
-            ):
-                self._remeasured = {}
-            self._settings, self._automatic = settings, automatic
-            self._analysed_without = self._excluded_leads
-            self._results = self._level = None
-        return self._current_results()
+        self._analyser.analyse(settings or self.settings, stages, progress)
+        return self._analyser.results()
 
     @property
     def results(self) -> Results:
         """The automatic results plus the edits. Analyses first if that has not been done."""
-        if self._results is not None:
-            return self._results
-        if self.needs_analysis:
-            return self.analyse(stages=self._automatic.stages if self._automatic else STAGES)
-        return self._current_results()
+        analyser = self._analyser
+        if analyser.latest is None and analyser.needs_analysis:
+            return self.analyse(stages=analyser.automatic.stages if analyser.automatic else STAGES)
+        return analyser.results()
 
     def summary(self) -> dict[str, float | str | Unknown]:
         """Every record-level measure by its column name."""
@@ -169,9 +145,103 @@ class Project(Corrections):
     def warnings(self) -> tuple[str, ...]:
         """About the recording and its opening; `results.warnings` has those about the analysis."""
         if self.read_only:
-            return (*self.recording.warnings, _READ_ONLY)
+            return (*self.recording.warnings, READ_ONLY)
         recovered = f"Unsaved steps were recovered from the journal: {self.n_recovered}."
         return (*self.recording.warnings, *([recovered] if self.n_recovered else []))
+
+    # Edits. Each call is one step of the log.
+
+    def beat_near(self, time_s: float) -> int:
+        if not len(self.results.beats):
+            raise EditError("The recording has no beats.")
+        return nearest(self.results.beats.time_s, time_s)
+
+    def move_mark(self, beat: int, mark: str, time_s: float | None, lead: str = GLOBAL) -> None:
+        """Set one mark by hand; None removes it."""
+        self.move_marks([MarkChange(beat, mark, time_s, lead)])
+
+    def move_marks(self, changes: Iterable[MarkChange]) -> None:
+        """Set several marks as one step: all of them, or none if one is refused."""
+        self.make_step(mark_edits(self.results, changes))
+
+    def reset_marks(self, beat: int, marks: Iterable[str] = MARKS, lead: str = GLOBAL) -> None:
+        """Give marks that were set by hand or propagated back to the automatic analysis."""
+        self.make_step(reset_edits(self.results, beat, marks, lead))
+
+    def propagate(
+        self,
+        beat: int | None = None,
+        span_s: tuple[float, float] | None = None,
+        *,
+        progress: Progress = no_progress,
+    ) -> int:
+        """Carry the marks corrected in `beat`, or in any beat, to the beats like them.
+
+        It is one step, and leaves every mark set by hand alone. Returns how many beats it reached.
+        """
+        plan = plan_propagation(self.results, beat, span_s, progress)
+        self.make_step(logged_edits(plan))
+        return len({beat for carried in plan for beat in carried.beats.tolist()})
+
+    def add_beat(self, time_s: float) -> int:
+        """Add a beat on the QRS complex near `time_s`, mark its waves, and return its number."""
+        edit = beat_edits.add_beat_edit(self.results, time_s)
+        self.make_step([edit])
+        return self.beat_near(edit.time_s)
+
+    def delete_beat(self, beat: int) -> None:
+        self.make_step([beat_edits.delete_beat_edit(self.results, beat)])
+
+    def classify_beats(self, beats: Iterable[int], label: str) -> None:
+        """Give beats the class N, S, V, F or Q. Their marks stay."""
+        self.make_step([beat_edits.classify_edit(self.results, beats, label)])
+
+    def accept_beat(self, beat: int) -> None:
+        """Take a beat off the review queue, for as long as its QT stays within 5 ms."""
+        self.make_step([review.accept_edit(self.results, beat)])
+
+    def sign_off(self, done: bool = True) -> None:
+        """Mark the review of the recording as done. Any later edit opens it again."""
+        self.make_step([review.sign_off_edit(done)])
+
+    def exclude_lead(self, lead: str, excluded: bool = True) -> None:
+        """Treat a stored lead as missing. The recording is analysed again, and edits are kept."""
+        self.make_step([exclusions.exclude_lead_edit(self.results, lead, excluded)])
+
+    def add_comment(self, time_s: float, text: str) -> None:
+        self.make_step([notes.add_comment_edit(self.results, time_s, text)])
+
+    def exclude_span(self, start_s: float, end_s: float, excluded: bool = True) -> None:
+        """Leave the beats of a span out of every measure; `excluded=False` takes them back in."""
+        self.make_step([exclusions.exclude_span_edit(start_s, end_s, excluded)])
+
+    def exclude_beats(self, beats: Iterable[int], excluded: bool = True) -> None:
+        self.make_step(exclusions.exclude_beats_edits(self.results, beats, excluded))
+
+    def add_event(self, time_s: float, name: str) -> None:
+        self.make_step([notes.add_event_edit(self.results, time_s, name)])
+
+    def review_episode(self, episode: int, verdict: str) -> None:
+        """`verdict` is "accepted", "rejected", "unsure" or "unreviewed"."""
+        self.make_step([episode_edits.review_episode_edit(self.results, episode, verdict)])
+
+    def comment_episode(self, episode: int, comment: str) -> None:
+        """One line of text, which replaces the last; an empty one removes it."""
+        self.make_step([episode_edits.comment_episode_edit(self.results, episode, comment)])
+
+    def add_episode(self, start_s: float, end_s: float) -> int:
+        """Make the beats of a span an episode, and return its number."""
+        edit = episode_edits.add_episode_edit(self.results, start_s, end_s)
+        self.make_step([edit])
+        return [episode.start_s for episode in self.results.episodes].index(edit.time_s)
+
+    def resize_episode(self, episode: int, start_s: float, end_s: float) -> None:
+        """Give an episode other bounds. Its verdict and comment stay."""
+        self.make_step([episode_edits.resize_episode_edit(self.results, episode, start_s, end_s)])
+
+    def dismiss_review(self, vanished: int) -> None:
+        """Clear one of `results.vanished_reviews`."""
+        self.make_step([episode_edits.dismiss_review_edit(self.results, vanished)])
 
     def make_step(self, edits: Iterable[Edit]) -> None:
         """Log edits, which have been checked, as one step. Not part of the public API."""
@@ -185,6 +255,8 @@ class Project(Corrections):
     def redo(self) -> LogEntry | None:
         return self._append("redo") if self.log.undone else None
 
+    # The file
+
     def save(
         self,
         path: PathLike | None = None,
@@ -197,85 +269,55 @@ class Project(Corrections):
         if target is None or not is_project_path(target):
             raise ProjectError(f"A project needs a file name that ends in {store.SUFFIX}.")
         if embed is None:
-            embed = (
-                stored_signal.should_embed(self.recording) if self._embed is None else self._embed
-            )
+            embed = self._file.embeds
+        if embed is None:
+            embed = stored_signal.should_embed(self.recording)
         if not embed and self.recording.path is None:
             raise ProjectError("This recording has no file of its own to link to.")
-        if target == self.path and not self._take_claim():
-            raise ProjectError(_READ_ONLY)
-        if (held := lock.claim(target)) is None:
-            raise ProjectError(f"{target.name} is open in another Repolar; choose another name.")
-        # A new name means a new identity, so no journal left there can pass for its own.
-        project_id = self._id if target == self.path else uuid.uuid4().hex
         contents = store.Contents(
-            project_id,
+            self._file.id_for(target),
             self.recording,
             self.fingerprint,
-            self._settings,
-            None if self.needs_analysis else self._automatic,
-            dict(self._remeasured),
+            self.settings,
+            None if self.needs_analysis else self._analyser.automatic,
+            dict(self._analyser.remeasured),
             list(self.log.entries),
         )
-        try:
-            store.write_project(target, contents, embed, progress)
-        except OSError as error:
-            raise ProjectError(f"The project was not saved. {explain(error)}") from error
-        if self.recording.path is None and self.path not in (None, target):
+        is_moving = self.path not in (None, target)
+        self._file.write(target, contents, embed, progress)
+        self._saved_settings, self.n_recovered = self.settings, 0
+        if is_moving and self.recording.path is None:
             moved = stored_signal.embedded_in(self.recording, target, self.fingerprint)
             with suppress(RecordingError):  # the old file had gone, so the new one links to it
                 moved.reader(0, 1)
-                self.recording, self._results, self._level = moved, None, None
-        self.discard_journal()
-        self._id, self._embed, self._saved_settings = project_id, embed, self._settings
-        self._settle_at(target).remove()
-        self._claim = held if self._keeps_claim else None
-        self._stamp, self.read_only = _stamp_of(target), False
+                self._analyser.move_to(moved)
 
     def claim(self) -> bool:
         """Keep other processes from changing the project; False if it is `read_only` here.
 
         Without this call, they are kept off only while there are unsaved edits.
         """
-        self._keeps_claim = True
-        return self._take_claim()
-
-    def _take_claim(self) -> bool:
-        if self.path is not None and self._claim is None and not self.read_only:
-            shared = lock.is_claimed_here(self.path)
-            self._claim = lock.claim(self.path)
-            if self._claim is None or not (shared or self._stamp == _stamp_of(self.path)):
-                self._claim, self.read_only = None, True
-        return not self.read_only
+        return self._file.claim()
 
     def journal_in(self, folder: PathLike) -> None:
         """Until the first save, keep the journal in `folder`, and recover what it already holds."""
         if self.path is None and not self.log.entries:
-            # A second window on the same recording takes the next name.
-            names = (f"{self.fingerprint}{f'-{n}' if n else ''}.journal" for n in count())
-            claims = ((Path(folder) / name, lock.claim(Path(folder) / name)) for name in names)
-            path, self._claim = next(pair for pair in claims if pair[1])
-            self._journal = Journal(path, self.fingerprint, 0)
-            self._recover(self._journal)
+            self._file.journal_in(Path(folder), self.fingerprint)
+            self._recover()
 
     def discard_journal(self) -> None:
         """Give up the unsaved edits on disk, so that the next opening does not recover them."""
-        if self._journal is not None and self._take_claim():
-            self._journal.remove()
+        self._file.discard_journal()
 
     def detach_journal(self) -> None:
         """Make further edits in memory only, and leave the journal on disk as it is."""
-        self._journal = None
+        self._file.journal = None
 
-    def _settle_at(self, path: Path) -> Journal:
-        self.path, self._n_saved, self.n_recovered = path, len(self.log.entries), 0
-        self._journal = Journal(path.with_name(f"{path.name}.journal"), self._id, self._n_saved)
-        return self._journal
-
-    def _recover(self, journal: Journal) -> None:
-        entries = journal.read()
-        self._extend_log(entries, journal.path)
-        self.n_recovered = len(entries)
+    def _recover(self) -> None:
+        if (journal := self._file.journal) is not None:
+            entries = journal.read()
+            self._extend_log(entries, journal.path)
+            self.n_recovered = len(entries)
 
     def _extend_log(self, entries: list[LogEntry], origin: Path) -> None:
         try:
@@ -283,58 +325,14 @@ class Project(Corrections):
                 self.log.append(entry)
         except ValueError as error:
             raise ProjectError(f"{origin} is damaged: {error}.") from error
-        self._results = None
+        self._analyser.log_has_changed()
 
     def _append(self, action: Action, edits: Iterable[Edit] = ()) -> LogEntry:
         entry = LogEntry.now(action, self.reviewer, edits)
-        if self._journal is not None:
-            if not self._take_claim():
-                raise ProjectError(_READ_ONLY)
-            try:
-                self._journal.record(self.log.entries, entry)
-            except OSError as error:
-                raise ProjectError(
-                    f"The edit was not made, as it could not be kept safe. {explain(error)}. "
-                    "Save the project in another folder, then repeat the edit."
-                ) from error
+        self._file.keep(self.log.entries, entry)
         self.log.append(entry)
-        self._results = None
+        self._analyser.log_has_changed()
         return self.log.subjects[-1]
-
-    def _clean_signal(self, settings: Settings) -> CleanSignal:
-        without = self._excluded_leads
-        wanted = (self.recording, settings.conditioning, without)
-        if self._clean is None or self._clean_for != wanted:
-            self._clean = CleanSignal(_blanked(self.recording, without), settings.conditioning)
-            self._clean_for = wanted
-        return self._clean
-
-    def _current_results(self) -> Results:
-        assert self._automatic is not None
-        if self._results is None:
-            edits, level = self.log.edits_in_force(), self._level
-            beat_edits = tuple(edit for edit in edits if isinstance(edit, LevelEdit))
-            if level is None or level.edits != beat_edits:
-                clean = self._clean_signal(self._settings)
-                level = BeatLevel(clean, self._automatic, beat_edits, self._remeasured)
-            self._level, self._results = level, Results(level, edits)
-        return self._results
-
-
-def _blanked(recording: Recording, leads: frozenset[str]) -> Recording:
-    """The recording with a gap in place of each of these leads."""
-    blank = np.isin(recording.leads, list(leads))[:, None]
-
-    def read(start: int, stop: int) -> np.ndarray:
-        return np.where(blank, np.float32(np.nan), recording.reader(start, stop))
-
-    return replace(recording, reader=read) if leads else recording
-
-
-def _stamp_of(path: Path) -> object:
-    """Changes when the project file or its journal does."""
-    files = (path, path.with_name(f"{path.name}.journal"))
-    return [(file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.exists()]
 
 
 def is_project_path(path: Path) -> bool:

@@ -18,6 +18,7 @@ from ..delineation.settings import DelineationSettings
 from ..delineation.tangent import tangent_t_ends
 from ..kernels import between
 from ..recording.leads import VCG_LEADS
+from .cache import cached
 from .level import BeatLevel
 
 _NEIGHBOURS_S = 8.0
@@ -27,15 +28,17 @@ def marks_by(level: BeatLevel, settings: DelineationSettings, beats: slice) -> n
     """The global marks in seconds that another method gives these beats, without any edit."""
     time_s = level.edited.beats.time_s
     context = chunk_around(time_s, beats, delineate.CONTEXT_S)
-    lead = _best_lead(level) if settings.method == "single_lead" else ""
+    lead = clearest_lead(level) if settings.method == "single_lead" else ""
     found = delineate.delineate(
         level.clean, level.edited.beats[context.context], settings, lead=lead
     )
     return time_s[beats, None] + found.offsets_s[context.own_in_context, 0]
 
 
-def _best_lead(level: BeatLevel) -> str:
-    return level.once("best lead", lambda: best_lead(level.clean, level.automatic.beats))
+@cached
+def clearest_lead(level: BeatLevel) -> str:
+    """The lead whose T wave stands clearest above its noise."""
+    return best_lead(level.clean, level.automatic.beats)
 
 
 def local_median_mv(level: BeatLevel, beat: int, leads: Sequence[str]) -> np.ndarray | None:
@@ -84,6 +87,7 @@ def load_kernels(level: BeatLevel) -> None:
     tangent_of(np.arange(2 * LENGTH) / WORKING_HZ, signal_mv[0], 0.2, 0.3)
 
 
+@cached
 def projection_directions(level: BeatLevel, beat: int) -> dict[str, np.ndarray]:
     if not set(VCG_LEADS) <= set(level.clean.recording.all_leads):
         return {}
@@ -96,6 +100,7 @@ def projection_directions(level: BeatLevel, beat: int) -> dict[str, np.ndarray]:
     }
 
 
+@cached
 def swapped_leads(level: BeatLevel) -> str | None:
     """Judged on the automatic results, around the middle one of the normal beats."""
     beats, marks = level.automatic.beats, level.automatic.marks

@@ -6,13 +6,16 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..conditioning.clean import CleanSignal
-from ..kernels import between
+from ..delineation.delineate import Delineation
 from .automatic import Automatic
-from .edits.beats import Neighbourhood, Remeasured, apply_beat_edits, apply_classes
-from .edits.log import AddBeat, BeatEdit, ClassifyBeats, DeleteBeat, ExcludeSpan
+from .edits.base import LevelEdit
+from .edits.beats import apply_beat_edits, apply_classes
+from .edits.exclusions import excluded_beats
+from .edits.marks import ResetMark
+from .edits.propagation import PropagatedMarks, PropagateMark, collect_propagated
+from .remeasured import Neighbourhood, Remeasured
 
 T = TypeVar("T")
-LevelEdit = BeatEdit | ExcludeSpan
 
 
 class BeatLevel:
@@ -26,21 +29,46 @@ class BeatLevel:
         cache: dict[Neighbourhood, Remeasured],
     ) -> None:
         self.clean, self.automatic, self.edits = clean, automatic, tuple(edits)
-        beat_edits = [edit for edit in edits if isinstance(edit, AddBeat | DeleteBeat)]
         self.edited, self.reclassified = apply_classes(
-            apply_beat_edits(clean, automatic, beat_edits, cache),
-            [edit for edit in edits if isinstance(edit, ClassifyBeats)],
+            apply_beat_edits(clean, automatic, edits, cache), edits
         )
         self.knot_s = self.edited.beats.knot_s
-        time_s = self.edited.beats.time_s
-        self.excluded = np.zeros(len(time_s), bool)
-        for edit in edits:
-            if isinstance(edit, ExcludeSpan):
-                self.excluded[between(time_s, edit.time_s, edit.end_s)] = edit.excluded
-        self.derived: dict[Hashable, Any] = {}
-        """For analyses to keep what outlasts a change of marks."""
+        self.excluded = excluded_beats(edits, self.edited.beats.time_s)
+        # These two are slow on a day's beats and seldom change, so the last of each is kept.
+        self._propagated: tuple[list[PropagateMark | ResetMark], PropagatedMarks] | None = None
+        self.last_marks_under_hand: tuple[PropagatedMarks, int, np.ndarray] | None = None
+        self._kept_for_views: dict[Hashable, Any] = {}
+
+    def per_beat(self, array_of: Callable[[Delineation], np.ndarray]) -> np.ndarray:
+        """One of the delineation's arrays, with a row for each beat as the edits leave them.
+
+        It is NaN if the marks stage was not run.
+        """
+        marks, source = self.automatic.marks, self.edited.source
+        if marks is None or not len(marks.offsets_s):
+            unmarked = Delineation.empty(len(source), len(self.clean.recording.marked_leads))
+            values = np.full(array_of(unmarked).shape, np.nan)
+        else:
+            values = array_of(marks)[source].astype(np.float64)
+        for beat, remeasured in self.edited.remeasured.items():
+            values[beat] = array_of(remeasured.marks)[0]
+        return values
+
+    def propagated_marks(
+        self, edits: list[PropagateMark | ResetMark], columns: Sequence[str]
+    ) -> PropagatedMarks:
+        kept = self._propagated
+        if kept is None or kept[0] != edits:
+            kept = edits, collect_propagated(edits, self.edited.beats.time_s, columns)
+            self._propagated = kept
+        return kept[1]
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
-        if key not in self.derived:
-            self.derived[key] = compute()
-        return self.derived[key]
+        """TRANSITIONAL: for the window, until it keeps its own values."""
+        if key not in self._kept_for_views:
+            self._kept_for_views[key] = compute()
+        return self._kept_for_views[key]
+
+
+# TRANSITIONAL
+from repolar.core.results.edits.base import LevelEdit as LevelEdit  # noqa: E402

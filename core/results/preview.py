@@ -6,8 +6,8 @@ from itertools import compress
 
 import numpy as np
 
-from .edits.log import PropagateMark, mark_title
-from .propagation import Carried
+from .edits.marks import mark_title
+from .edits.propagation import Carried, PropagateMark
 
 
 def narrowed(carried: Carried, kept: np.ndarray) -> Carried:

@@ -1,42 +1,45 @@
 """What the user sees: the automatic results plus the edits in force."""
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..beats.beats import Beats
 from ..conditioning.baseline import read_levelled
-from ..conditioning.quality import poor_lead_warnings
-from ..delineation.best_lead import best_lead
 from ..delineation.marks import MARKS, T_END
-from ..errors import EditError
+from ..errors import EditError, Unknown
+from ..methods.alternans.comparison import Reading
+from ..methods.alternans.episodes import Episode
+from ..methods.alternans.examination import Examination, OddEven
+from ..methods.alternans.scan import Track
+from ..methods.alternans.segments import Segments
 from ..methods.qt.exclusions import exclusions
 from ..methods.qt.intervals import Intervals, measure_intervals
+from ..progress import Progress, no_progress
 from ..recording.leads import GLOBAL
 from ..recording.recording import Event
-from .alternans.results import EpisodeResults
-from .edits.log import Edit, PropagateMark, ResetMark
-from .edits.marks import (
-    UNTOUCHED,
-    PropagatedMarks,
-    collect_hand_marks,
-    collect_propagated,
-    overlay,
+from .alternans.reviewed import ReviewedEpisodes
+from .edits.base import Edit
+from .edits.episodes import Review
+from .edits.exclusions import excluded_leads
+from .edits.marks import UNTOUCHED, ResetMark, collect_hand_marks, overlay
+from .edits.notes import Note, notes_of
+from .edits.propagation import (
+    PropagateMark,
     overlay_propagated,
 )
-from .edits.review import Note, accepted_beats, excluded_leads, notes_of
-from .inspection import projection_directions, swapped_leads
+from .edits.review import accepted_beats
+from .inspection import clearest_lead, projection_directions
 from .level import BeatLevel
+from .warnings import warnings_about
 
 T = TypeVar("T")
-_MOST = 0.5
 _VOUCHED_CONFIDENCE = 0.5
-_WIDE_QRS_MS = 130
 
 
-class Results(EpisodeResults):
+class Results:
     """A snapshot: later edits make a new one, so it is safe to hand to another thread."""
 
     def __init__(self, level: BeatLevel, edits: Sequence[Edit]) -> None:
@@ -47,24 +50,17 @@ class Results(EpisodeResults):
         self.stages = level.automatic.stages
         self.beats: Beats = level.edited.beats
         self.columns = (GLOBAL, *self.recording.marked_leads)
-        self.hand_marks, self._unmatched_moves = collect_hand_marks(
+        self.hand_marks, self.n_unmatched_moves = collect_hand_marks(
             edits, self.beats.time_s, self.columns
         )
-        self.propagated_marks = self._collect_propagated()
+        carrying = [edit for edit in edits if isinstance(edit, PropagateMark | ResetMark)]
+        self.propagated_marks = level.propagated_marks(carrying, self.columns)
+        self.alternans = ReviewedEpisodes(level, self.edits)
         self.quality = level.automatic.quality
         self.excluded_leads = excluded_leads(edits)
 
-    def _collect_propagated(self) -> PropagatedMarks:
-        """Kept from one snapshot to the next, as it is slow on a day's beats and seldom changes."""
-        edits = [edit for edit in self.edits if isinstance(edit, PropagateMark | ResetMark)]
-        kept = self.level.derived.get("propagated")
-        if kept is None or kept[0] != edits:
-            kept = edits, collect_propagated(edits, self.beats.time_s, self.columns)
-            self.level.derived["propagated"] = kept
-        return kept[1]
-
     def derived(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """The result of an analysis of this snapshot, computed on first use."""
+        """TRANSITIONAL: for the window, until it keeps its own values."""
         if key not in self._derived:
             self._derived[key] = compute()
         return self._derived[key]
@@ -88,11 +84,11 @@ class Results(EpisodeResults):
     def marks_s(self, lead: str = GLOBAL) -> np.ndarray:
         """Beat x mark, in seconds from the start of the recording; NaN where absent."""
         column = self.column_of(lead)
-        kept = self.level.derived.get("marks under hand")
+        kept = self.level.last_marks_under_hand
         if kept is None or kept[0] is not self.propagated_marks or kept[1] != column:
             block_s = self._under_hand_s(slice(0, len(self.beats)), slice(column, column + 1))
             kept = self.propagated_marks, column, np.asfortranarray(block_s[:, 0])
-            self.level.derived["marks under hand"] = kept
+            self.level.last_marks_under_hand = kept
         marks_s = kept[2].copy("F")
         for beat, by_hand in self.hand_marks.items():
             overlay(marks_s[beat, None], _within(by_hand, slice(column, column + 1)))
@@ -117,7 +113,7 @@ class Results(EpisodeResults):
             block_s = automatic.offsets_s[edited.source[beats], columns].astype(np.float64)
         for beat, remeasured in edited.remeasured.items():
             if beat in rows:
-                block_s[beat - rows.start] = remeasured.offsets_s[columns]
+                block_s[beat - rows.start] = remeasured.marks.offsets_s[0, columns]
         block_s += self.beats.time_s[beats, None, None]
         overlay_propagated(block_s, beats, _within(self.propagated_marks, columns))
         return block_s
@@ -129,12 +125,7 @@ class Results(EpisodeResults):
     @cached_property
     def confidence(self) -> np.ndarray:
         """Per beat, from 0 to 1, how far its global QT can be trusted; NaN if that is not known."""
-        edited, automatic = self.level.edited, self.level.automatic.marks
-        confidence = np.full(len(self.beats), np.nan)
-        if automatic is not None and len(automatic.confidence):
-            confidence[:] = automatic.confidence[edited.source]
-        for beat, remeasured in edited.remeasured.items():
-            confidence[beat] = remeasured.confidence
+        confidence = self.level.per_beat(lambda marks: marks.confidence)
         vouched = self.accepted & np.isfinite(self.intervals.qt_ms)
         if (carried_s := self.propagated_marks.get((0, T_END))) is not None:
             vouched |= np.isfinite(carried_s)
@@ -178,51 +169,77 @@ class Results(EpisodeResults):
         level = self.level
         if level.automatic.marks is not None and level.automatic.marks.lead:
             return level.automatic.marks.lead
-        return level.once("best lead", lambda: best_lead(level.clean, level.automatic.beats))
+        return clearest_lead(level)
 
     def projection_directions(self, beat: int) -> dict[str, np.ndarray]:
         """By mark, the unit X, Y, Z direction on which the VCG method projects this beat."""
-        return self.level.once(
-            ("directions", beat), lambda: projection_directions(self.level, beat)
-        )
+        return projection_directions(self.level, beat)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self._own_warnings, *self.alternans_warnings)
+        return (*warnings_about(self), *self.alternans.warnings)
 
-    @cached_property
-    def _own_warnings(self) -> tuple[str, ...]:
-        warnings = []
-        if not len(self.beats):
-            warnings.append("No heartbeat was found: the signal is flat, only noise, or no ECG.")
-        elif self.beats.paced.mean() > _MOST:
-            warnings.append("Most beats are paced, and paced beats are left out of the measures.")
-        elif "marks" in self.stages and (share := self.usable.mean()) < _MOST:
-            warnings.append(f"Only {share:.0%} of the beats are usable: check the marks by eye.")
-        if len(self.beats) and self.beats.irregular.mean() > _MOST:
-            warnings.append(
-                "The rhythm is irregular, as in atrial fibrillation: QTc is unreliable."
-            )
-        qrs_ms = self.intervals.qrs_ms[self.usable]
-        if len(qrs_ms) and np.mean(qrs_ms > _WIDE_QRS_MS) > _MOST:
-            warnings.append(
-                f"The QRS complex is over {_WIDE_QRS_MS} ms wide, as in bundle branch block, "
-                "pacing or a ventricular rhythm. That lengthens QT; see also JT."
-            )
-        if swapped := self.level.once("swapped leads", lambda: swapped_leads(self.level)):
-            warnings.append(swapped)
-        if len(self.beats) and self.quality is not None:
-            leads = self.recording.leads
-            used = [row for row, lead in enumerate(leads) if lead not in self.excluded_leads]
-            warnings += self.level.once(
-                "poor leads",
-                partial(poor_lead_warnings, self.quality[:, used], [leads[row] for row in used]),
-            )
-        if self.excluded_leads:
-            warnings.append(f"Leads excluded by hand: {', '.join(sorted(self.excluded_leads))}.")
-        if unmatched := self._unmatched_moves + self.level.edited.unmatched:
-            warnings.append(f"Edits that match no beat of this analysis are idle: {unmatched}.")
-        return tuple(warnings)
+    # Alternans
+
+    @property
+    def episodes(self) -> tuple[Episode, ...]:
+        """In order of time: the automatic ones, and those added or resized by hand."""
+        return self.alternans.episodes
+
+    @property
+    def episode_origins(self) -> tuple[str, ...]:
+        return self.alternans.origins
+
+    @property
+    def reviews(self) -> tuple[Review, ...]:
+        return self.alternans.reviews
+
+    @property
+    def verdicts(self) -> tuple[str, ...]:
+        return tuple(review.verdict for review in self.reviews)
+
+    @property
+    def vanished_reviews(self) -> tuple[Review, ...]:
+        """The verdicts whose episode an edit or a new analysis has removed."""
+        return self.alternans.vanished_reviews
+
+    @property
+    def n_verdicts_to_revisit(self) -> int:
+        return self.alternans.n_verdicts_to_revisit
+
+    @property
+    def track(self) -> Track | None:
+        return found.track if (found := self.alternans.found()) else None
+
+    @property
+    def alternans_segments(self) -> Segments | None:
+        return found.segments if (found := self.alternans.found()) else None
+
+    @property
+    def alternans_is_current(self) -> bool:
+        return self.alternans.is_current
+
+    def update_alternans(
+        self, progress: Progress = no_progress
+    ) -> tuple[Track | None, tuple[Episode, ...]]:
+        """Do now, where it can be watched and cancelled, what `episodes` would do on first use."""
+        self.alternans.found(progress)
+        return self.track, self.episodes
+
+    def analyse_span(self, start_s: float, end_s: float) -> Episode:
+        """Measure any span as if it were an episode."""
+        return self.alternans.analyse_span(start_s, end_s)
+
+    def examine(self, episode: Episode) -> Examination:
+        return self.alternans.examine(episode)
+
+    def odd_and_even(self, episode: Episode, lead: str) -> OddEven:
+        return self.alternans.odd_and_even(episode, lead)
+
+    def compare_methods(
+        self, episode: Episode, lead: str | None = None
+    ) -> dict[str, Reading | Unknown]:
+        return self.alternans.compare_methods(episode, lead)
 
 
 def _within(marks: dict[tuple[int, int], T], columns: slice) -> dict[tuple[int, int], T]:

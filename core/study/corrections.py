@@ -12,8 +12,8 @@ from ..errors import EditError
 from ..files import read_text
 from ..project.project import Project
 from ..recording.leads import GLOBAL, standard_name
-from ..results.edits.beats import find_beat
-from ..results.edits.edit_rules import MarkChange
+from ..results.edits.marks import MarkChange
+from ..results.edits.targets import find_beat
 
 _ANCHOR = "qrs_peak"
 _NEAREST_BEAT_S = 0.25

@@ -20,6 +20,7 @@ from ...methods.morphology.space import Need
 from ...methods.morphology.v_index import Variation, VIndex, v_index
 from ...progress import Progress, no_progress
 from ...recording.leads import VCG_LEADS
+from ...results.cache import cached
 from ...results.results import Results
 from .chunks import MIN_MEDIAN_BEATS, measure_parts, space_of
 
@@ -151,4 +152,9 @@ def wrapped_deg(angles: np.ndarray) -> np.ndarray:
 
 def morphology_of(results: Results, progress: Progress = no_progress) -> Morphology:
     """Measured on first use; after an edit, only the ten minutes around it are measured again."""
-    return results.derived("morphology", lambda: Morphology(results, progress))
+    return _measured(results, progress=progress)
+
+
+@cached
+def _measured(results: Results, *, progress: Progress) -> Morphology:
+    return Morphology(results, progress)

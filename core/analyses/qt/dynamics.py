@@ -27,8 +27,9 @@ from ...methods.qt.variability import (
     measure_variability,
     steady_epochs,
 )
-from ...progress import Progress, no_progress
+from ...progress import Progress, no_progress, part_of, reported
 from ...recording.leads import GLOBAL
+from ...results.cache import cached
 from ...results.results import Results
 
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -187,12 +188,14 @@ def qt_dynamics_of(results: Results, lead: str | None = None) -> QtDynamics | Un
             asked = by_lower_case[asked.lower()]
         else:
             return Unknown(f"the recording has no marks for the lead {asked!r} of qt.lead")
+    return _dynamics(results, asked)
 
-    def make() -> QtDynamics:
-        end_s = min(settings.end_s or duration_s, duration_s)
-        return QtDynamics(results, asked, Span(_series(results, asked), settings.start_s, end_s))
 
-    return results.derived(("qt dynamics", asked), make)
+@cached
+def _dynamics(results: Results, lead: str) -> QtDynamics:
+    settings, duration_s = results.settings.qt, results.recording.duration_s
+    end_s = min(settings.end_s or duration_s, duration_s)
+    return QtDynamics(results, lead, Span(_series(results, lead), settings.start_s, end_s))
 
 
 def _series(results: Results, lead: str) -> Series:
@@ -208,3 +211,16 @@ def _series(results: Results, lead: str) -> Series:
         results.recording.fs_hz,
         results.settings.qt,
     )
+
+
+def prepare_dynamics(results: Results, progress: Progress) -> None:
+    """Compute the slow parts, which the measures would ask for one by one."""
+    if isinstance(dynamics := qt_dynamics_of(results), Unknown):
+        return
+    for name in reported(("qt", "tpe"), "Fitting QT adaptation", part_of(progress, 0, 0.25)):
+        dynamics.track(name)
+    dynamics.minutes(part_of(progress, 0.25, 0.6))
+    if not isinstance(epochs := dynamics.epochs(), Unknown):
+        for epoch in reported(epochs, "Measuring QT variability", part_of(progress, 0.6, 1)):
+            epoch.split("qt")
+            epoch.shape()

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from matplotlib.backends.backend_pdf import PdfPages
 
-from ...analyses.registry import RECORD_MEASURES
+from ...analyses.analysis import ReportSection
+from ...analyses.registry import ANALYSES, RECORD_MEASURES, complete_analyses
 from ...conditioning.quality import poor_spans
 from ...errors import Unknown
 from ...files import replacing
@@ -13,7 +14,6 @@ from ...methods.morphology.loops import BeatSignal
 from ...progress import Progress, part_of
 from ...project.project import Project
 from ...results.results import Results
-from ..contents import complete_analyses
 from ..figures import MUTED, RED, pdf_metadata, print_style
 from ..provenance import software
 from .beat_plots import draw_loops, draw_median_beat, median_around
@@ -35,6 +35,8 @@ _TITLES = {name: measure.title for name, measure in _MEASURES.items()} | {
     "twa_peak_uv": "Highest TWA peak",
 }
 _FIRST_COLUMN, _OVERVIEW_HEIGHT = 80.0, 74.0
+_PLOT_HEIGHT = 50.0
+_PLOTS_IN_A_ROW = 3
 _MOST_STEPS, _MOST_POOR_SPANS, _LONGEST_SHORT_VALUE = 400, 24, 14
 
 
@@ -58,6 +60,9 @@ def write_document(project: Project, path: Path, record: str, progress: Progress
         progress("Drawing the report", 0.6)
         draw_loops(pages, results, beat, span)
         draw_episodes(pages, results, part_of(progress, 0.6, 0.9))
+        for analysis in ANALYSES:
+            if analysis.report and (section := analysis.report(results)):
+                _draw_section(pages, section)
         _quality(pages, results)
         _edits(pages, project)
         progress("Drawing the report", 0.9)
@@ -111,6 +116,19 @@ def _strips(pages: Pages, results: Results, start_s: float) -> None:
         MUTED,
     )
     draw_strips(pages, results, start_s, results.recording.marked_leads)
+
+
+def _draw_section(pages: Pages, section: ReportSection) -> None:
+    pages.heading(section.heading, _PLOT_HEIGHT if section.plots else LINE)
+    for text in section.paragraphs:
+        pages.paragraph(text)
+    for first in range(0, len(section.plots), _PLOTS_IN_A_ROW):
+        plots = section.plots[first : first + _PLOTS_IN_A_ROW]
+        width = WIDTH / len(plots)
+        pages.make_room(_PLOT_HEIGHT)
+        for place, draw in enumerate(plots):
+            draw(pages.axes(LEFT + place * width, pages.y, width, _PLOT_HEIGHT))
+        pages.y += _PLOT_HEIGHT
 
 
 def _quality(pages: Pages, results: Results) -> None:

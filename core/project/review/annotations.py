@@ -12,7 +12,9 @@ from ...errors import EditError
 from ...formats.annotations import Annotations
 from ...progress import Progress, no_progress, reported
 from ...recording.leads import GLOBAL
-from ...results.edits.log import AddBeat, DeleteBeat, Edit, MoveMark
+from ...results.edits.base import Edit
+from ...results.edits.beats import AddBeat, DeleteBeat
+from ...results.edits.marks import MoveMark
 from ...results.results import Results
 
 if TYPE_CHECKING:

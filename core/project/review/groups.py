@@ -15,10 +15,11 @@ from ...kernels import between
 from ...progress import Progress, no_progress, part_of, reported
 from ...recording.leads import GLOBAL
 from ...results.automatic import Automatic
-from ...results.edits.log import MoveMark
+from ...results.cache import cached
+from ...results.edits.marks import MoveMark
+from ...results.edits.propagation import Carried, plan_propagation
 from ...results.level import BeatLevel
 from ...results.preview import narrowed
-from ...results.propagation import Carried, plan_propagation
 from ...results.results import Results
 
 OFFSETS_MS = (FIRST + np.arange(LENGTH)) * 1000 / WORKING_HZ
@@ -49,7 +50,7 @@ class ShapeGroup:
 
 def shape_groups(results: Results, progress: Progress = no_progress) -> tuple[ShapeGroup, ...]:
     """The largest first."""
-    return results.level.once("gallery", lambda: _groups(results, progress))
+    return _groups(results.level, results=results, progress=progress)
 
 
 def median_marks_s(results: Results, group: ShapeGroup) -> np.ndarray:
@@ -92,8 +93,9 @@ def _aligned_s(beats: Beats, rows: np.ndarray) -> np.ndarray:
     return beats.time_s[rows] + beats.shift[rows] / WORKING_HZ
 
 
-def _groups(results: Results, progress: Progress) -> tuple[ShapeGroup, ...]:
-    level, labels = results.level, results.beats.label
+@cached
+def _groups(level: BeatLevel, *, results: Results, progress: Progress) -> tuple[ShapeGroup, ...]:
+    labels = results.beats.label
     if level.automatic not in _families:
         _families[level.automatic] = _join_families(level, part_of(progress, 0, 0.9))
     family = np.append(_families[level.automatic], -1)[level.edited.source]

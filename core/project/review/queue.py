@@ -8,6 +8,7 @@ from ...beats.beats import NORMAL, UNCLASSIFIED
 from ...conditioning.chunks import BLOCK_S
 from ...delineation.marks import T_END
 from ...kernels import windowed_median
+from ...results.cache import cached
 from ...results.level import BeatLevel
 from ...results.results import Results
 
@@ -39,7 +40,7 @@ class ReviewQueue:
 
 def review_queue(results: Results) -> ReviewQueue:
     """Beats that were accepted, edited or excluded by hand have left it."""
-    return results.derived("review queue", lambda: _rank(results))
+    return _rank(results)
 
 
 def still_open(queue: ReviewQueue, results: Results) -> ReviewQueue:
@@ -48,6 +49,7 @@ def still_open(queue: ReviewQueue, results: Results) -> ReviewQueue:
     return queue.without(reviewed | results.level.excluded, int(reviewed.sum()))
 
 
+@cached
 def _rank(results: Results) -> ReviewQueue:
     beats, level, qt_ms = results.beats, results.level, results.intervals.qt_ms
     normal = beats.label == NORMAL
@@ -60,11 +62,11 @@ def _rank(results: Results) -> ReviewQueue:
         jump_ms = np.abs(qt_ms - beats.typical(qt_ms, _NEIGHBOURS_S))
         usual_ms = 1.4826 * np.median(jump_ms[measured]) if measured.any() else 0.0
         scores[:, 1] = measured * jump_ms / max(_LEAST_QT_JUMP_MS, _QT_MADS * usual_ms)
-        apart_ms = level.once("lead scatter", lambda: _lead_scatter_ms(level))
+        apart_ms = _lead_scatter_ms(level)
         apart_ms = _largest_of_each_block(beats.time_s, np.nan_to_num(apart_ms) * normal)
         scores[:, 2] = (measured & ~results.propagated) * apart_ms / _LEADS_APART_MS
         scores[:, 4] = (normal & ~measured) * _NO_QT_SCORE
-    scores[:, 3] = level.once("odd RR", lambda: _odd_rr(level))
+    scores[:, 3] = _odd_rr(level)
     scores[:, 5] = ((beats.label == UNCLASSIFIED) & ~beats.paced) * _UNCLASSIFIED_SCORE
     worst = np.nan_to_num(scores, copy=False).max(axis=1)
     queued = np.flatnonzero(worst > 1)
@@ -72,6 +74,7 @@ def _rank(results: Results) -> ReviewQueue:
     return still_open(ReviewQueue(queued, scores[queued], 0), results)
 
 
+@cached
 def _lead_scatter_ms(level: BeatLevel) -> np.ndarray:
     """The median distance of the leads' automatic T ends from the global one."""
     marks, source = level.automatic.marks, level.edited.source
@@ -91,6 +94,7 @@ def _largest_of_each_block(time_s: np.ndarray, values: np.ndarray) -> np.ndarray
     return values * (values == largest[blocks])
 
 
+@cached
 def _odd_rr(level: BeatLevel) -> np.ndarray:
     """A missed beat leaves a long RR and a false one a short RR, unless ectopy explains it."""
     beats = level.edited.beats

@@ -6,24 +6,19 @@ from importlib.metadata import version
 from pathlib import Path
 
 import h5py
-import numpy as np
 
-from ...beats.beats import Beats
-from ...conditioning.quality import QUALITIES
-from ...delineation.delineate import Delineation
-from ...delineation.marks import MARKS
 from ...errors import ProjectError, SettingsError
 from ...files import replacing
 from ...progress import Progress
-from ...recording.leads import GLOBAL
 from ...recording.recording import Recording
 from ...results.automatic import Automatic
-from ...results.edits.beats import Neighbourhood, Remeasured
 from ...results.edits.log import LogEntry
+from ...results.remeasured import Neighbourhood, Remeasured
 from ...results.settings import Settings
 from . import stored_signal
-from .alternans import FORMAT_1_SETTINGS, read_alternans, write_alternans
-from .datasets import new_file, write_array, write_columns, write_lines
+from .alternans import FORMAT_1_SETTINGS
+from .automatic import read_automatic, read_remeasured, write_automatic, write_remeasured
+from .datasets import new_file, write_lines
 
 FORMAT_VERSION = 2
 SUFFIX = stored_signal.SUFFIX
@@ -55,8 +50,8 @@ def write_project(path: Path, contents: Contents, embed: bool, progress: Progres
         group = file.create_group("recording")
         stored_signal.write_recording(group, recording, contents.fingerprint, path, embed, progress)
         if contents.automatic is not None:
-            _write_automatic(file.create_group("automatic"), contents.automatic, recording)
-            _write_remeasured(file.create_group("remeasured"), contents.remeasured)
+            write_automatic(file.create_group("automatic"), contents.automatic, recording)
+            write_remeasured(file.create_group("remeasured"), contents.remeasured)
         write_lines(file, "log", [entry.to_json() for entry in contents.entries])
 
 
@@ -80,10 +75,10 @@ def read_project(path: Path, source: Path | None = None) -> Contents:
                 recording=stored_signal.read_stored_recording(file["recording"], path, source),
                 fingerprint=str(file["recording"].attrs["fingerprint"]),
                 settings=settings,
-                automatic=_read_automatic(file["automatic"], settings, saved_as)
+                automatic=read_automatic(file["automatic"], settings, saved_as)
                 if analysed
                 else None,
-                remeasured=_read_remeasured(file["remeasured"]) if analysed else {},
+                remeasured=read_remeasured(file["remeasured"]) if analysed else {},
                 entries=[LogEntry.from_json(line) for line in file["log"].asstr()],
             )
     except PermissionError as error:
@@ -114,62 +109,3 @@ def _reaches_outside(group: h5py.Group, depth: int = 0) -> bool:
         elif isinstance(item, h5py.Dataset) and (item.external or item.is_virtual):
             return True
     return False
-
-
-def _read_beats(group: h5py.Group) -> Beats:
-    """In format 1, which has no shape groups, the class stands in for them."""
-    beats = Beats.unexamined(group["time_s"][()])
-    for name in group:
-        column = getattr(beats, name)
-        column[:] = group[name][()].astype(column.dtype)
-    if "group" not in group:
-        beats.group[:] = np.where(beats.has_dominant_shape, 0, np.where(beats.is_ectopic, 1, -1))
-        beats.likeness[:] = beats.group >= 0
-    return beats
-
-
-def _read_marks(group: h5py.Group) -> Delineation:
-    offsets_s = group["mark_offsets_s"][()]
-    unknown = np.full(len(offsets_s), np.nan, np.float32)
-    confidence = group["confidence"][()] if "confidence" in group else unknown
-    return Delineation(offsets_s, confidence, str(group.attrs.get("single_lead", "")))
-
-
-def _write_automatic(group: h5py.Group, automatic: Automatic, recording: Recording) -> None:
-    write_columns(group.create_group("beats"), automatic.beats)
-    if automatic.quality is not None:
-        write_array(group, "quality", automatic.quality).attrs["states"] = json.dumps(QUALITIES)
-    if automatic.marks is not None:
-        group.attrs["single_lead"] = automatic.marks.lead
-        write_array(group, "confidence", automatic.marks.confidence)
-        write_array(group, "mark_offsets_s", automatic.marks.offsets_s).attrs.update(
-            leads=json.dumps([GLOBAL, *recording.marked_leads]), marks=json.dumps(MARKS)
-        )
-    if automatic.alternans is not None:
-        write_alternans(group.create_group("alternans"), automatic.alternans)
-
-
-def _read_automatic(group: h5py.Group, settings: Settings, format_version: int) -> Automatic:
-    marks = _read_marks(group) if "mark_offsets_s" in group else None
-    quality = group["quality"][()] if "quality" in group else None
-    beats = _read_beats(group["beats"])
-    alternans = read_alternans(group["alternans"], format_version) if "alternans" in group else None
-    return Automatic(settings, beats, quality, marks, alternans)
-
-
-def _write_remeasured(group: h5py.Group, remeasured: dict[Neighbourhood, Remeasured]) -> None:
-    beats = Beats.unexamined(np.zeros(len(remeasured)))
-    for row, entry in enumerate(remeasured.values()):
-        beats.put(row, entry.beat)
-    write_columns(group.create_group("beats"), beats)
-    write_array(group, "neighbourhood_s", np.array(list(remeasured)).reshape(-1, 3))
-    write_array(group, "mark_offsets_s", np.array([e.offsets_s for e in remeasured.values()]))
-    write_array(group, "confidence", np.array([e.confidence for e in remeasured.values()]))
-
-
-def _read_remeasured(group: h5py.Group) -> dict[Neighbourhood, Remeasured]:
-    beats, marks = _read_beats(group["beats"]), _read_marks(group)
-    return {
-        tuple(key): Remeasured(beats[row : row + 1], marks.offsets_s[row], marks.confidence[row])
-        for row, key in enumerate(group["neighbourhood_s"][()].tolist())
-    }

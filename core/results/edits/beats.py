@@ -1,32 +1,98 @@
-"""The beats as the user has left them: automatic ones, less those deleted, plus those added."""
+"""Beats that were added, deleted or given another class."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from ...beats import classes
-from ...beats.beats import UNCLASSIFIED, Beats
+from ...beats.beats import CLASS_NAMES, UNCLASSIFIED, Beats
+from ...beats.detection import snap_to_qrs
 from ...conditioning.clean import CleanSignal
-from ...delineation import delineate
-from ...kernels import between, nearest
+from ...errors import EditError
 from ..automatic import Automatic
-from .log import AddBeat, ClassifyBeats, DeleteBeat
+from ..remeasured import Neighbourhood, Remeasured, remeasure
+from .base import Edit, LevelEdit
+from .targets import SAME_BEAT_S, check_index, check_time, chosen_beats, find_beat, find_beats
 
-SAME_BEAT_S = 0.1
-"""An edit finds its beat within this distance, whichever analysis found the beat."""
+if TYPE_CHECKING:
+    from ..results import Results
 
-Neighbourhood = tuple[float, float, float]
-"""The times of a beat's predecessor, itself and its successor; infinite where there is none."""
+_CLOSEST_BEATS_S = 0.15  # shorter than the ventricles' refractory period
 
 
-@dataclass(frozen=True, eq=False)
-class Remeasured:
-    """Automatic results for one beat that was added, or whose neighbour was added or deleted."""
+@dataclass(frozen=True)
+class AddBeat(LevelEdit):
+    kind: ClassVar[str] = "add_beat"
 
-    beat: Beats
-    offsets_s: np.ndarray
-    confidence: float
+    def describe(self) -> str:
+        return "Add beat"
+
+    def before_and_after(self) -> tuple[str, str]:
+        return "no beat", "beat"
+
+
+@dataclass(frozen=True)
+class DeleteBeat(LevelEdit):
+    kind: ClassVar[str] = "delete_beat"
+
+    def describe(self) -> str:
+        return "Delete beat"
+
+    def before_and_after(self) -> tuple[str, str]:
+        return "beat", "no beat"
+
+    def describe_step(self, step: Sequence[Edit]) -> str:
+        if self.is_all_of(step):
+            return f"Delete {len(step):,} beats"
+        return super().describe_step(step)
+
+
+@dataclass(frozen=True)
+class ClassifyBeats(LevelEdit):
+    """Give the beats at `beats_s` the class `after`. `before` has a letter for each."""
+
+    kind: ClassVar[str] = "classify_beats"
+    beats_s: tuple[float, ...]
+    before: str
+    after: str
+
+    def describe(self) -> str:
+        count = len(self.beats_s)
+        return f"Classify {'beat' if count == 1 else f'{count:,} beats'} as {self.after}"
+
+    def before_and_after(self) -> tuple[str, str]:
+        return "/".join(sorted(set(self.before))), self.after
+
+
+# Checks
+
+
+def add_beat_edit(results: "Results", time_s: float) -> AddBeat:
+    duration_s = results.recording.duration_s
+    check_time(time_s, duration_s)
+    snapped_s = min(max(snap_to_qrs(results.level.clean, time_s), 0.0), duration_s)
+    if (existing := find_beat(results.beats.time_s, snapped_s, _CLOSEST_BEATS_S)) is not None:
+        raise EditError(f"There is already a beat at {results.beats.time_s[existing]:.3f} s.")
+    return AddBeat(float(snapped_s))
+
+
+def delete_beat_edit(results: "Results", beat: int) -> DeleteBeat:
+    check_index("beat", beat, len(results.beats))
+    return DeleteBeat(float(results.beats.time_s[beat]))
+
+
+def classify_edit(results: "Results", beats: Iterable[int], label: str) -> ClassifyBeats:
+    if label not in CLASS_NAMES:
+        raise EditError(f"{label!r} is no class; there are {', '.join(CLASS_NAMES)}.")
+    chosen = chosen_beats(beats, len(results.beats)) & (results.beats.label != label)
+    if not chosen.any():
+        raise EditError(f"There is nothing to change: the class is {label} already.")
+    beats_s = tuple(results.beats.time_s[chosen].round(5).tolist())
+    return ClassifyBeats(beats_s[0], beats_s, "".join(results.beats.label[chosen].tolist()), label)
+
+
+# Replay
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,49 +107,17 @@ class EditedBeats:
     """Deletions that found no beat."""
 
 
-def find_beat(time_s: np.ndarray, wanted_s: float, within_s: float = SAME_BEAT_S) -> int | None:
-    if not len(time_s):
-        return None
-    beat = nearest(time_s, wanted_s)
-    return beat if abs(time_s[beat] - wanted_s) <= within_s else None
-
-
-def find_beats(time_s: np.ndarray, wanted_s: np.ndarray) -> np.ndarray:
-    """As `find_beat` for many times at once; -1 where there is none."""
-    if not len(time_s):
-        return np.full(len(wanted_s), -1)
-    right = np.searchsorted(time_s, wanted_s).clip(max=len(time_s) - 1)
-    left = np.maximum(right - 1, 0)
-    beats = np.where(wanted_s - time_s[left] <= time_s[right] - wanted_s, left, right)
-    return np.where(np.abs(time_s[beats] - wanted_s) <= SAME_BEAT_S, beats, -1)
-
-
-def apply_classes(
-    edited: EditedBeats, edits: Sequence[ClassifyBeats]
-) -> tuple[EditedBeats, np.ndarray]:
-    """Also gives, per beat, whether its class was changed."""
-    beats = edited.beats
-    label = beats.label.copy()
-    for edit in edits:
-        rows = find_beats(beats.time_s, np.array(edit.beats_s))
-        label[rows[rows >= 0]] = edit.after
-    changed = label != beats.label
-    if changed.any():
-        beats = replace(beats, label=label, paced=beats.paced & (label == UNCLASSIFIED))
-        changed_s = np.union1d(edited.changed_s, beats.time_s[changed])
-        edited = replace(edited, beats=beats, changed_s=changed_s)
-    return edited, changed
-
-
 def apply_beat_edits(
     clean: CleanSignal,
     automatic: Automatic,
-    edits: Sequence[AddBeat | DeleteBeat],
+    edits: Sequence[Edit],
     cache: dict[Neighbourhood, Remeasured],
 ) -> EditedBeats:
     automatic_s = automatic.beats.time_s
     kept, added_s, unmatched = np.ones(len(automatic_s), bool), list[float](), 0
     for edit in edits:
+        if not isinstance(edit, AddBeat | DeleteBeat):
+            continue
         added = next((t for t in added_s if abs(t - edit.time_s) <= SAME_BEAT_S), None)
         row = find_beat(automatic_s, edit.time_s)
         if isinstance(edit, AddBeat):
@@ -112,26 +146,24 @@ def apply_beat_edits(
         before_s, own_s, after_s = padded_s[beat : beat + 3].tolist()
         key = (before_s, own_s, after_s)
         if key not in cache:
-            cache[key] = _remeasure(clean, automatic, key)
+            cache[key] = remeasure(clean, automatic, key)
         remeasured[beat] = cache[key]
         beats.put(beat, cache[key].beat)
     changed_s = np.sort(np.concatenate([automatic_s[~kept], time_s[disturbed]]))
     return EditedBeats(beats, source, remeasured, changed_s, unmatched)
 
 
-def _remeasure(clean: CleanSignal, automatic: Automatic, times_s: Neighbourhood) -> Remeasured:
-    """Only these three beats differ from the automatic ones, so edit order cannot matter."""
-    before_s, own_s, after_s = times_s
-    automatic_s = automatic.beats.time_s
-    others_s = automatic_s[(automatic_s < before_s) | (automatic_s > after_s)]
-    context_s = np.sort(np.concatenate([others_s, times_s]))
-    context_s = context_s[between(context_s, own_s - classes.CONTEXT_S, own_s + classes.CONTEXT_S)]
-    beats = classes.describe_beats(clean, context_s)
-    beats = beats[between(context_s, own_s - delineate.CONTEXT_S, own_s + delineate.CONTEXT_S)]
-    own = nearest(beats.time_s, own_s)
-    if automatic.marks is None:
-        marks = delineate.Delineation.empty(len(beats), len(clean.recording.marked_leads))
-    else:
-        settings = automatic.settings.delineation
-        marks = delineate.delineate(clean, beats, settings, lead=automatic.marks.lead)
-    return Remeasured(beats[own : own + 1], marks.offsets_s[own].copy(), marks.confidence[own])
+def apply_classes(edited: EditedBeats, edits: Sequence[Edit]) -> tuple[EditedBeats, np.ndarray]:
+    """Also gives, per beat, whether its class was changed."""
+    beats = edited.beats
+    label = beats.label.copy()
+    for edit in edits:
+        if isinstance(edit, ClassifyBeats):
+            rows = find_beats(beats.time_s, np.array(edit.beats_s))
+            label[rows[rows >= 0]] = edit.after
+    changed = label != beats.label
+    if changed.any():
+        beats = replace(beats, label=label, paced=beats.paced & (label == UNCLASSIFIED))
+        changed_s = np.union1d(edited.changed_s, beats.time_s[changed])
+        edited = replace(edited, beats=beats, changed_s=changed_s)
+    return edited, changed

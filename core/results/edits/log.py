@@ -1,166 +1,23 @@
-"""Edits, and the one log that serves undo, redo, the audit trail and crash recovery.
-
-An edit names a time, never a beat number, so it outlives a new analysis.
-"""
+"""The one log that serves undo, redo, the audit trail and crash recovery."""
 
 import getpass
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from datetime import UTC, datetime
-from functools import cached_property
-from typing import Any, ClassVar, Literal, get_args
+from importlib import import_module
+from pathlib import Path
+from pkgutil import iter_modules
+from typing import Any, Literal
 
-import numpy as np
+from .base import EDIT_KINDS, Edit
 
-from ...delineation.marks import MARK_TITLES, MARKS
-from ...recording.leads import GLOBAL
-from .episodes import EpisodeEdit
-from .review_edits import ReviewEdit, SetClock, SignOff
-
-
-def mark_title(mark: str, lead: str) -> str:
-    return MARK_TITLES[MARKS.index(mark)] + ("" if lead == GLOBAL else f" in {lead}")
-
-
-@dataclass(frozen=True)
-class MoveMark:
-    """Set one mark of the beat at `time_s`. None stands for an absent mark."""
-
-    kind: ClassVar[str] = "move_mark"
-    time_s: float
-    lead: str
-    mark: str
-    before_s: float | None
-    after_s: float | None
-
-    def describe(self) -> str:
-        title = mark_title(self.mark, self.lead)
-        if self.after_s is None:
-            return f"Remove {title}"
-        if self.before_s is None:
-            return f"Place {title}"
-        return f"Move {title} by {1000 * (self.after_s - self.before_s):+.1f} ms"
-
-
-@dataclass(frozen=True)
-class PropagateMark:
-    """Set one mark of the beats at `beats_s`, after the correction at `time_s`.
-
-    It holds its outcome, not a recipe, so it means the same in every later release.
-    """
-
-    kind: ClassVar[str] = "propagate_mark"
-    time_s: float
-    lead: str
-    mark: str
-    beats_s: tuple[float, ...]
-    after_s: tuple[float | None, ...]
-    median_moved_ms: float | None = None
-
-    @cached_property
-    def arrays(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.array(self.beats_s, float), np.array(self.after_s, float)
-
-    def describe(self) -> str:
-        return f"Carry {mark_title(self.mark, self.lead)} to {len(self.beats_s):,} beats"
-
-
-@dataclass(frozen=True)
-class ResetMark:
-    """Give one mark of the beat at `time_s` back to the automatic analysis."""
-
-    kind: ClassVar[str] = "reset_mark"
-    time_s: float
-    lead: str
-    mark: str
-    before_s: float | None
-
-    def describe(self) -> str:
-        return f"Reset {mark_title(self.mark, self.lead)} to automatic"
-
-
-@dataclass(frozen=True)
-class ClassifyBeats:
-    """Give the beats at `beats_s` the class `after`. `before` has a letter for each."""
-
-    kind: ClassVar[str] = "classify_beats"
-    time_s: float
-    beats_s: tuple[float, ...]
-    before: str
-    after: str
-
-    def describe(self) -> str:
-        count = len(self.beats_s)
-        return f"Classify {'beat' if count == 1 else f'{count:,} beats'} as {self.after}"
-
-
-@dataclass(frozen=True)
-class ExcludeLead:
-    """Analyse the recording as if a stored lead were missing, or take the lead back in."""
-
-    kind: ClassVar[str] = "exclude_lead"
-    time_s: float
-    lead: str
-    excluded: bool
-
-    def describe(self) -> str:
-        return f"{'Exclude' if self.excluded else 'Include'} lead {self.lead}"
-
-
-@dataclass(frozen=True)
-class AddBeat:
-    kind: ClassVar[str] = "add_beat"
-    time_s: float
-
-    def describe(self) -> str:
-        return "Add beat"
-
-
-@dataclass(frozen=True)
-class DeleteBeat:
-    kind: ClassVar[str] = "delete_beat"
-    time_s: float
-
-    def describe(self) -> str:
-        return "Delete beat"
-
-
-@dataclass(frozen=True)
-class ExcludeSpan:
-    """Leave the beats from `time_s` to `end_s` out of every measure, or take them back in."""
-
-    kind: ClassVar[str] = "exclude_span"
-    time_s: float
-    end_s: float
-    excluded: bool
-
-    def describe(self) -> str:
-        return f"{'Exclude' if self.excluded else 'Include'} {self.end_s - self.time_s:.1f} s"
-
-
-@dataclass(frozen=True)
-class AddEvent:
-    kind: ClassVar[str] = "add_event"
-    time_s: float
-    name: str
-
-    def describe(self) -> str:
-        return f"Add the event {self.name}"
-
-
-MarkEdit = MoveMark | PropagateMark | ResetMark
-BeatEdit = AddBeat | DeleteBeat | ClassifyBeats
-WholeRecordEdit = ExcludeLead | SignOff | SetClock
-Edit = MarkEdit | BeatEdit | ExcludeSpan | ExcludeLead | AddEvent | EpisodeEdit | ReviewEdit
 Action = Literal["edit", "undo", "redo"]
-_EDIT_KINDS: dict[str, type[Edit]] = {kind.kind: kind for kind in get_args(Edit)}
-_PIECE = 500
-_STEP_WORDING: dict[type, str] = {
-    MoveMark: "Correct {:,} marks",
-    ResetMark: "Reset {:,} marks to automatic",
-    DeleteBeat: "Delete {:,} beats",
-}
+_ITEMS_PER_PIECE = 500
+
+# A kind enters EDIT_KINDS as its file is imported, and a log may hold any of them.
+for _family in iter_modules([str(Path(__file__).parent)]):
+    import_module(f"{__package__}.{_family.name}")
 
 
 @dataclass(frozen=True)
@@ -177,15 +34,8 @@ class LogEntry:
         return cls(action, reviewer, datetime.now(UTC).isoformat(timespec="seconds"), tuple(edits))
 
     def describe(self) -> str:
-        if len(self.edits) == 1:
-            return self.edits[0].describe()
-        if isinstance(first := self.edits[0], ExcludeSpan):
-            return f"{'Exclude' if first.excluded else 'Include'} {len(self.edits)} spans of beats"
-        if isinstance(first, PropagateMark):
-            return "; ".join(edit.describe() for edit in self.edits)
-        kinds = {type(edit) for edit in self.edits}
-        wording = _STEP_WORDING.get(kinds.pop()) if len(kinds) == 1 else None
-        return (wording or "Make {:,} changes").format(len(self.edits))
+        first = self.edits[0]
+        return first.describe() if len(self.edits) == 1 else first.describe_step(self.edits)
 
     def to_json(self) -> str:
         head = json.dumps({"action": self.action, "reviewer": self.reviewer, "at": self.at})
@@ -207,7 +57,10 @@ def _edit_json(edit: Edit) -> str:
     lists = {name: values.pop(name) for name, v in list(values.items()) if isinstance(v, tuple)}
     text = json.dumps(values, allow_nan=False)[:-1]
     for name, items in lists.items():
-        pieces = [items[first : first + _PIECE] for first in range(0, len(items), _PIECE)]
+        pieces = [
+            items[first : first + _ITEMS_PER_PIECE]
+            for first in range(0, len(items), _ITEMS_PER_PIECE)
+        ]
         listed = ", ".join(json.dumps(piece, allow_nan=False)[1:-1] for piece in pieces)
         text += f', "{name}": [{listed}]'
     return text + "}"
@@ -215,7 +68,7 @@ def _edit_json(edit: Edit) -> str:
 
 def _edit_from(values: dict[str, Any]) -> Edit:
     values |= {name: tuple(v) for name, v in values.items() if isinstance(v, list)}
-    return _EDIT_KINDS[values.pop("kind")](**values)
+    return EDIT_KINDS[values.pop("kind")](**values)
 
 
 class EditLog:
@@ -252,3 +105,15 @@ def default_reviewer() -> str:
         return getpass.getuser()
     except (KeyError, OSError, ImportError):  # an account without a name, as in containers
         return "unknown"
+
+
+# TRANSITIONAL
+from repolar.core.results.edits.base import MarkEdit as MarkEdit  # noqa: E402
+from repolar.core.results.edits.base import WholeRecordEdit as WholeRecordEdit  # noqa: E402
+from repolar.core.results.edits.beats import AddBeat as AddBeat  # noqa: E402
+from repolar.core.results.edits.beats import DeleteBeat as DeleteBeat  # noqa: E402
+from repolar.core.results.edits.exclusions import ExcludeLead as ExcludeLead  # noqa: E402
+from repolar.core.results.edits.exclusions import ExcludeSpan as ExcludeSpan  # noqa: E402
+from repolar.core.results.edits.marks import ResetMark as ResetMark  # noqa: E402
+from repolar.core.results.edits.marks import mark_title as mark_title  # noqa: E402
+from repolar.core.results.edits.propagation import PropagateMark as PropagateMark  # noqa: E402

@@ -1,35 +1,63 @@
-"""What the edits in force say about the review: notes, accepted beats, and whether it is done."""
+"""The reviewer's word: that a beat is right, and that the recording is done."""
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from ...recording.recording import Recording
-from .beats import find_beats
-from .log import AddEvent, Edit, ExcludeLead
-from .review_edits import AcceptBeat, AddComment, RemoveNote, SetClock, SignOff
+from .base import Edit, WholeRecordEdit
+from .targets import check_index, find_beats
 
-_SAME_QT_MS = 5.0
+if TYPE_CHECKING:
+    from ..results import Results
 
-
-class Note(NamedTuple):
-    time_s: float
-    text: str
-    is_event: bool
+_SAME_QT_MS = 5.0  # about the spread of one reader's repeated measurements
 
 
-def notes_of(edits: Sequence[Edit]) -> tuple[Note, ...]:
-    """The user's events and comments, in order of time."""
-    notes: list[Note] = []
-    for edit in edits:
-        if isinstance(edit, AddEvent):
-            notes.append(Note(edit.time_s, edit.name, True))
-        elif isinstance(edit, AddComment):
-            notes.append(Note(edit.time_s, edit.text, False))
-        elif isinstance(edit, RemoveNote):
-            notes = [note for note in notes if note[:2] != (edit.time_s, edit.text)]
-    return tuple(sorted(notes))
+@dataclass(frozen=True)
+class AcceptBeat(Edit):
+    """The reviewer has seen the beat, with this QT, and found it right."""
+
+    kind: ClassVar[str] = "accept_beat"
+    qt_ms: float | None
+
+    def describe(self) -> str:
+        return "Accept beat"
+
+    def before_and_after(self) -> tuple[str, str]:
+        return "unreviewed", "accepted"
+
+
+@dataclass(frozen=True)
+class SignOff(WholeRecordEdit):
+    """Declare the review of the recording done, or open again."""
+
+    kind: ClassVar[str] = "sign_off"
+    done: bool
+
+    def describe(self) -> str:
+        return "Mark the recording as done" if self.done else "Reopen the review"
+
+    def before_and_after(self) -> tuple[str, str]:
+        return ("in review", "done") if self.done else ("done", "in review")
+
+
+# Checks
+
+
+def accept_edit(results: "Results", beat: int) -> AcceptBeat:
+    check_index("beat", beat, len(results.beats))
+    qt_ms = round(float(results.intervals.qt_ms[beat]), 2)
+    return AcceptBeat(float(results.beats.time_s[beat]), None if math.isnan(qt_ms) else qt_ms)
+
+
+def sign_off_edit(done: bool) -> SignOff:
+    return SignOff(0.0, bool(done))
+
+
+# Replay
 
 
 def accepted_beats(edits: Sequence[Edit], time_s: np.ndarray, qt_ms: np.ndarray) -> np.ndarray:
@@ -43,24 +71,11 @@ def accepted_beats(edits: Sequence[Edit], time_s: np.ndarray, qt_ms: np.ndarray)
     return accepted
 
 
-def excluded_leads(edits: Sequence[Edit]) -> frozenset[str]:
-    states = {edit.lead: edit.excluded for edit in edits if isinstance(edit, ExcludeLead)}
-    return frozenset(lead for lead, excluded in states.items() if excluded)
-
-
 def is_signed_off(edits: Sequence[Edit]) -> bool:
     """Any later edit opens the review again."""
     return bool(edits) and isinstance(edits[-1], SignOff) and edits[-1].done
 
 
-def start_clock_s(recording: Recording, edits: Sequence[Edit]) -> float | None:
-    """The time of day at the first sample, in seconds after midnight.
-
-    What the user has set goes before what the file says.
-    """
-    last = next((edit for edit in reversed(edits) if isinstance(edit, SetClock)), None)
-    if last is not None:
-        return last.clock_s - last.time_s
-    if (start := recording.start_time) is None:
-        return None
-    return 3600 * start.hour + 60 * start.minute + start.second + start.microsecond / 1e6
+# TRANSITIONAL
+from repolar.core.results.edits.notes import Note as Note  # noqa: E402
+from repolar.core.results.edits.notes import start_clock_s as start_clock_s  # noqa: E402

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from ...export.columns import Row
+from ...analyses.columns import Row
 from ...export.csv_files import plain
 from ...export.provenance import sha256_of, software, stamp
 from ...export.study_export import Outcome

@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
+from ...analyses.alternans.tables import episode_rows
+from ...analyses.columns import Row
 from ...errors import RepolarError, explain
-from ...export.alternans_tables import episode_rows
-from ...export.columns import Row
 from ...export.contents import summary_row
 from ...export.outputs import WFDB
 from ...export.provenance import fingerprints, journal_of, record_provenance, signal_files
@@ -83,7 +83,7 @@ def _analyse_and_export(
         exporting = part_of(progress, 0.5, 0.95)
         notes += write_record(project, staging, item.name, options.outputs, exporting)
         summary = summary_row(project, item.name, notes)  # saving clears the recovery warning
-        episodes = episode_rows(project, item.name)
+        episodes = episode_rows(project.results, item.name)
         provenance = record_provenance(project, inputs, options.settings or Settings())
         if options.save_projects:
             target = options.output / f"{item.name}{store.SUFFIX}"

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ...analyses.columns import Column
 from ...errors import RepolarError
-from ...export.columns import Column
 from ...export.dictionary import TABLES
 from ...export.outputs import Outputs
 from ...export.provenance import sha256_of, software

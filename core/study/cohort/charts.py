@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...analyses.alternans.measures import EPISODE_DETAILS, EPISODE_MEASURES
+from ...analyses.columns import Column
 from ...analyses.declaration import Measure
 from ...analyses.registry import BEAT_MEASURES, RECORD_MEASURES
-from ...export.columns import Column
 from ...export.figures import INK, MUTED, PALETTE, RULE
 from .averages import ALTERNANS, NORMALISED
 from .members import OF_EPISODE

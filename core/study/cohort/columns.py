@@ -1,6 +1,6 @@
 """The columns of the cohort's tables."""
 
-from ...export.columns import RECORD, Column
+from ...analyses.columns import RECORD, Column
 
 _MARTINEZ = "Martinez et al. 2006"
 _GROUP = Column("group", "", "The group's name.")

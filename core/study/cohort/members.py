@@ -7,8 +7,8 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
+from ...analyses.columns import Column
 from ...errors import RepolarError
-from ...export.columns import Column
 from ...export.dictionary import TABLES
 from ...results.edits.episodes import ACCEPTED, REJECTED, UNREVIEWED
 from .design import Design

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ...export.columns import Row
+from ...analyses.columns import Row
 from .members import Cohort
 
 PREVALENCE = "has_alternans"

@@ -15,7 +15,7 @@ from support import ROOT, cli
 from repolar.core import Project, RepolarError, Settings, Unknown, beats_table, simulate
 from repolar.core.analyses.qt.dynamics import QtDynamics, qt_dynamics_of
 from repolar.core.analyses.qt.span_measures import WINDOW_MEASURES
-from repolar.core.export.qt_tables import qt_table
+from repolar.core.analyses.qt.tables import qt_table
 from repolar.core.methods.qt.settings import QtSettings
 
 STAGES = ("beats", "marks", "qt")

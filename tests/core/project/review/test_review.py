@@ -4,12 +4,15 @@ from support import altered, assert_same_state
 
 from repolar.core import Project, RepolarError, Settings, SimulationSettings, simulate
 from repolar.core.delineation.marks import T_END
-from repolar.core.export.audit_table import AUDIT, audit_table
+from repolar.core.export.audit_table import audit_table
+from repolar.core.export.contents import record_tables
+from repolar.core.progress import no_progress
 from repolar.core.project.review.groups import median_marks_s, plan_group_mark, shape_groups
 from repolar.core.project.review.queue import review_queue
 from repolar.core.project.review.readers import agreements, read_other_project
 from repolar.core.project.review.state import headline_of
-from repolar.core.results.edits.log import LogEntry, PropagateMark
+from repolar.core.results.edits.log import LogEntry
+from repolar.core.results.edits.propagation import PropagateMark
 from repolar.core.results.preview import logged_edits
 from repolar.core.results.pyramid import Pyramid
 
@@ -139,7 +142,7 @@ def test_two_readers_agree_as_their_edits_say(strip, project, tmp_path):
 
 def test_the_audit_table_has_every_step_both_ways(strip):
     project = Project(strip)
-    assert AUDIT.make(project) is None
+    assert "audit" not in [table.kind for table in record_tables(project, False, no_progress)]
     project.reviewer, before_s = "first reader", project.results.marks_s()[3, T_END]
     move_t_end(project, 3, 0.02)
     project.classify_beats([4], "S")

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..analyses.declaration import Measure
-from ..project.project import Project
+from ..results.results import Results
+from .declaration import Measure
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -33,10 +33,16 @@ class RecordTable(NamedTuple):
 
     kind: str
     columns: Sequence[Column]
-    make: Callable[[Project], "DataFrame | None"]
+    make: Callable[[Results], "DataFrame | None"]
 
 
 def rounded(value: float | str, decimals: int) -> float | str:
     if isinstance(value, str):
         return value
     return round(float(value), decimals) if decimals else round(value)
+
+
+def table(data: Any, columns: Iterable[str] | None = None) -> "DataFrame":
+    import pandas  # takes half a second, which starting the window need not wait for
+
+    return pandas.DataFrame(data, columns=None if columns is None else list(columns))

@@ -4,13 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..analyses.morphology.measures import BEAT_MEASURES, LEAD_MEASURES, V_INDEX_MEASURES
-from ..analyses.morphology.morphology import Morphology, morphology_of
-from ..errors import Unknown
-from ..methods.morphology.sampling import median_of
-from ..project.project import Project
-from .columns import Column, RecordTable, declared
-from .csv_files import table
+from ...errors import Unknown
+from ...methods.morphology.sampling import median_of
+from ...results.results import Results
+from ..columns import Column, RecordTable, declared, table
+from .measures import BEAT_MEASURES, LEAD_MEASURES, V_INDEX_MEASURES
+from .morphology import Morphology, morphology_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -30,18 +29,18 @@ def _windows(morphology: Morphology) -> dict[str, np.ndarray] | None:
     return columns if len(columns["n_beats"]) > 1 else None
 
 
-def median_beats_table(project: Project) -> "DataFrame | None":
+def median_beats_table(results: Results) -> "DataFrame | None":
     """One row per median beat, as in NAME.median_beats.csv."""
-    morphology = morphology_of(project.results)
+    morphology = morphology_of(results)
     if (columns := _windows(morphology)) is None:
         return None
     values = {m.name: morphology.per_median_beat(m.name).round(m.decimals) for m in BEAT_MEASURES}
     return table(columns | values)
 
 
-def median_beat_leads_table(project: Project) -> "DataFrame | None":
+def median_beat_leads_table(results: Results) -> "DataFrame | None":
     """One row per median beat and lead, as in NAME.median_beat_leads.csv."""
-    morphology = morphology_of(project.results)
+    morphology = morphology_of(results)
     if (windows := _windows(morphology)) is None or morphology.why_none("st_level_mv"):
         return None
     leads = np.array(morphology.space.leads, object)
@@ -53,9 +52,9 @@ def median_beat_leads_table(project: Project) -> "DataFrame | None":
     return table(columns)
 
 
-def lead_shapes_table(project: Project) -> "DataFrame | None":
+def lead_shapes_table(results: Results) -> "DataFrame | None":
     """One row per lead, as in NAME.lead_shapes.csv."""
-    morphology = morphology_of(project.results)
+    morphology = morphology_of(results)
     leads = morphology.space.leads
     values = {
         m.name: median_of(morphology.per_median_beat(m.name)).round(m.decimals)
@@ -70,9 +69,9 @@ def lead_shapes_table(project: Project) -> "DataFrame | None":
     return table({"lead": leads, **values, "v_index_empty_because": reasons})
 
 
-def dominant_t_table(project: Project) -> "DataFrame | None":
+def dominant_t_table(results: Results) -> "DataFrame | None":
     """The dominant T wave, as in NAME.dominant_t.csv."""
-    if (wave := morphology_of(project.results).dominant_t_wave()) is None:
+    if (wave := morphology_of(results).dominant_t_wave()) is None:
         return None
     return table({"time_ms": wave[0].round(1), "dominant_t_per_ms": wave[1].round(7)})
 

@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from ..conditioning.quality import poor_spans
-from ..project.project import Project
-from .columns import Column, RecordTable
-from .csv_files import table
+from ...conditioning.quality import poor_spans
+from ...results.results import Results
+from ..columns import Column, RecordTable, table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -18,10 +17,10 @@ _COLUMNS = (
 )
 
 
-def _make(project: Project) -> "DataFrame | None":
-    quality, recording = project.results.quality, project.recording
+def _make(results: Results) -> "DataFrame | None":
+    quality, recording = results.quality, results.recording
     spans = [] if quality is None else poor_spans(quality, recording.leads, recording.duration_s)
     return table(spans, [column.column for column in _COLUMNS]) if spans else None
 
 
-QUALITY = RecordTable("quality", _COLUMNS, _make)
+TABLES = (RecordTable("quality", _COLUMNS, _make),)

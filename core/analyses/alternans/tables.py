@@ -6,17 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..analyses.alternans.events import end_delay, onset_delay
-from ..analyses.alternans.measures import EPISODE_DETAILS, EPISODE_MEASURES
-from ..errors import Unknown
-from ..kernels import between
-from ..methods.alternans.comparison import METHODS
-from ..methods.alternans.complexes import STEP_S
-from ..methods.alternans.episodes import Episode
-from ..project.project import Project
-from ..results.results import Results
-from .columns import BEAT, RECORD, Column, RecordTable, Row, declared, rounded
-from .csv_files import table
+from ...errors import Unknown
+from ...kernels import between
+from ...methods.alternans.comparison import METHODS
+from ...methods.alternans.complexes import STEP_S
+from ...methods.alternans.episodes import Episode
+from ...results.results import Results
+from ..columns import BEAT, RECORD, Column, RecordTable, Row, declared, rounded, table
+from .events import end_delay, onset_delay
+from .measures import EPISODE_DETAILS, EPISODE_MEASURES
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -48,8 +46,7 @@ EPISODE_COLUMNS = [
 ]
 
 
-def episode_rows(project: Project, record: str) -> list[Row]:
-    results = project.results
+def episode_rows(results: Results, record: str) -> list[Row]:
     return [
         {
             "record": record,
@@ -131,8 +128,7 @@ def _course_rows(results: Results, episode: Episode) -> Iterator[tuple[object, .
 def _per_episode(
     kind: str, rows_of: Callable[[Results, Episode], Iterator[tuple[object, ...]]], *columns: Column
 ) -> RecordTable:
-    def make(project: Project) -> "DataFrame | None":
-        results = project.results
+    def make(results: Results) -> "DataFrame | None":
         rows = [(n, *row) for n, e in enumerate(results.episodes) for row in rows_of(results, e)]
         return table(rows, [c.column for c in (_EPISODE, *columns)]) if rows else None
 
@@ -147,8 +143,8 @@ _VANISHED_COLUMNS = (
 )
 
 
-def _vanished(project: Project) -> "DataFrame | None":
-    reviews = project.results.vanished_reviews
+def _vanished(results: Results) -> "DataFrame | None":
+    reviews = results.vanished_reviews
     rows = [(round(r.start_s, 3), round(r.end_s, 3), r.verdict, r.comment) for r in reviews]
     return table(rows, [column.column for column in _VANISHED_COLUMNS]) if rows else None
 
