@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 
 import h5py
@@ -15,12 +14,13 @@ from ...results.automatic import Automatic
 from ...results.edits.log import LogEntry
 from ...results.remeasured import Neighbourhood, Remeasured
 from ...results.settings import Settings
+from ...version import VERSION
 from . import stored_signal
 from .alternans import FORMAT_1_SETTINGS
 from .automatic import read_automatic, read_remeasured, write_automatic, write_remeasured
 from .datasets import new_file, write_lines
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SUFFIX = stored_signal.SUFFIX
 _FORMAT = "repolar-project"
 
@@ -42,7 +42,7 @@ def write_project(path: Path, contents: Contents, embed: bool, progress: Progres
         file.attrs.update(
             format=_FORMAT,
             format_version=FORMAT_VERSION,
-            repolar_version=version("repolar"),
+            repolar_version=VERSION,
             project_id=contents.project_id,
             settings=json.dumps(contents.settings.to_dict()),
         )
