@@ -24,7 +24,7 @@ from ...core.study.batch.local import default_jobs
 from ...core.study.batch.options import BatchOptions
 from ...core.study.batch.patterns import find_records
 from ...core.study.batch.run import Tally, run_batch
-from ..text import plain_label
+from ..widgets.labels import plain_label
 from .batch_fields import OutputChoices, PathField, side_button, typed_path
 from .batch_task import TaskDialog, Work
 

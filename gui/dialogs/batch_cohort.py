@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 from ...core.errors import RepolarError
 from ...core.progress import Progress
 from ...core.study.cohort.analysis import analyse_cohort
-from ..text import plain_label
+from ..widgets.labels import plain_label
 from .batch_fields import PathField
 from .batch_task import TaskDialog, Work
 

@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 
 from ...core.errors import Cancelled, RepolarError, explain
 from ...core.progress import Progress
-from ..text import plain_label
-from ..workers import Workers
+from ..state.workers import Workers
+from ..widgets.labels import plain_label
 from .batch_fields import PathField
 
 Work = Callable[[Progress], str]

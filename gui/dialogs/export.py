@@ -6,9 +6,9 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QMessageBox, QWidget
 
-from ..text import plain_label
+from ..widgets.labels import plain_label
+from ..widgets.questions import ask
 from .batch_fields import OutputChoices, PathField
-from .questions import ask
 
 _CONTENTS = (
     "The tables hold the summary, the alternans episodes, every beat with its marks, each "

@@ -4,9 +4,9 @@ import re
 
 from PySide6.QtWidgets import QWidget
 
-from ..document import Document
-from ..text import DAY_S, parse_clock_s
-from .questions import ask_text
+from ..state.document import Document
+from ..state.text import DAY_S, parse_clock_s
+from ..widgets.questions import ask_text
 
 
 def go_to(parent: QWidget, document: Document) -> None:
@@ -20,7 +20,7 @@ def go_to(parent: QWidget, document: Document) -> None:
     text = ask_text(parent, "Go to", prompt, complaint=complaint)
     if text is not None and not isinstance(time_s := _place_s(document, text), str):
         document.selection.centre_on(time_s)
-        document.select_qrs_near(time_s)
+        document.go.select_qrs_near(time_s)
 
 
 def _place_s(document: Document, text: str) -> float | str:

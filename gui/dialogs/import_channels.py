@@ -10,7 +10,7 @@ from ...core.formats.opened import OpenedFile
 from ...core.recording.adjustments import require_distinct
 from ...core.recording.leads import find_name
 from ...core.recording.recording import ReadOptions
-from ..text import plain_label
+from ..widgets.labels import plain_label
 
 
 def typed_number(text: str, what: str) -> float:

@@ -22,8 +22,9 @@ from ...core.formats.opened import OpenedFile
 from ...core.formats.units import mv_per_unit
 from ...core.recording.leads import STANDARD_LEADS
 from ...core.recording.recording import ReadOptions
-from ..text import clock, plain_label
-from ..workers import Workers
+from ..state.text import clock
+from ..state.workers import Workers
+from ..widgets.labels import plain_label
 from .import_channels import ChannelList, typed_number
 from .import_preview import Preview, PreviewPaper, make_preview
 

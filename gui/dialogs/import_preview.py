@@ -12,9 +12,9 @@ from ...core.beats.detection import detect_beats
 from ...core.conditioning.clean import CleanSignal
 from ...core.conditioning.settings import ConditioningSettings
 from ...core.recording.recording import Recording
-from .. import theme
-from ..viewer.excerpt import Excerpt, read_raw
+from ..state.excerpt import Excerpt, read_raw
 from ..viewer.painting import line_pen
+from ..widgets import theme
 
 _PREVIEW_S = 20.0
 _PX_PER_MM, _MM_PER_S, _MM_PER_MV = 4, 25, 10

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ..panels.lists import make_list
+from ..widgets.lists import make_list
 
 _GESTURES = (
     ("Select a beat or a mark", "Click it"),

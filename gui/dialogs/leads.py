@@ -18,9 +18,9 @@ from PySide6.QtWidgets import (
 )
 
 from ...core.recording.recording import Recording
-from ..text import plain_label
 from ..viewer.options import ViewOptions
-from .questions import closing_buttons
+from ..widgets.labels import plain_label
+from ..widgets.questions import closing_buttons
 
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 

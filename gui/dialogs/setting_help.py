@@ -29,44 +29,64 @@ CHOICE_TITLES = {
     },
     "morphology.vcg": {"auto": "Measured, else Kors", "kors": "Kors", "dower": "Inverse Dower"},
 }
-# fmt: off
-HELP = {name: Help(*entry) for name, entry in {
-    "delineation.method": ("Method", "", "How the global marks are found. The Methods workspace "
-                           "shows all four side by side."),
-    "delineation.t_end": ("T end", "", "The tangent meets the baseline before the wave has faded, "
-                          "so it gives a shorter QT."),
-    "conditioning.mains": ("Mains hum", "", "The frequency to remove."),
-    "conditioning.lowpass_hz": ("Low-pass", "Hz", "Lower takes out more muscle noise, and widens "
-                                "the QRS complex."),
-    "conditioning.remove_baseline": ("Remove baseline wander", "", "By a spline through the PR "
-                                     "segments."),
-    "conditioning.wavelet_denoising": ("Wavelet denoising", "", "For noisy recordings; slower."),
-    "alternans.window_beats": ("Window", "beats", "An even number. Longer finds weaker alternans, "
-                               "and blurs short episodes."),
-    "alternans.threshold": ("Threshold", "", "Higher finds fewer episodes."),
-    "alternans.min_episode_beats": ("Shortest episode", "beats", "Shorter runs are dropped."),
-    "alternans.st_t_end_ms": ("ST-T window ends", "ms", "At the latest, after the QRS complex."),
-    "alternans.detector": ("Detector", "", "The last follows the paper in every step."),
-    "qt.lead": ("Lead", "", "Whose marks: global, best, or a lead's name."),
-    "qt.start_s": ("From", "s", "The start of the span that is measured."),
-    "qt.end_s": ("To", "s", "0 is the end of the recording."),
-    "qt.window_s": ("Sliding window", "s", "0 for none."),
-    "qt.window_step_s": ("Window step", "s", "0 lays the windows end to end."),
-    "qt.outlier_mads": ("Outlier limit", "MADs", "0 keeps every value."),
-    "qt.longest_gap_s": ("Longest gap", "s", "Longer gaps in a series are not bridged."),
-    "qt.memory_s": ("QT memory", "s", "How far back RR acts on QT."),
-    "qt.epoch_s": ("Epoch", "s", "The stretch on which variability is measured."),
-    "qt.min_sampling_hz": ("Lowest sampling rate", "Hz", "Below it, variability is left empty."),
-    "qt.arx_error_ms2": ("ARX error", "ms²", "The model grows until its error is this small."),
-    "qt.arx_max_order": ("ARX highest order", "", "The model grows no further."),
-    "qt.arx_cancellation": ("ARX cancellation", "", "A pole this near a zero is dropped."),
-    "morphology.vcg": ("X, Y, Z", "", "Where the vectorcardiogram comes from."),
-    "morphology.reference_start_s": ("Reference from", "s", "Changes are measured from this span."),
-    "morphology.reference_end_s": ("Reference to", "s", "Its end."),
-    "morphology.median_beat_s": ("Median beat", "s", "The stretch that one median beat covers."),
-    "morphology.st_offset_ms": ("ST point", "ms", "After the QRS end."),
-    "morphology.steady_rr_percent": ("Steady RR", "%", "How far RR may vary for the V-index."),
-}.items()}
+HELP = {
+    "delineation.method": Help(
+        "Method",
+        "",
+        "How the global marks are found. The Methods workspace shows all four side by side.",
+    ),
+    "delineation.t_end": Help(
+        "T end",
+        "",
+        "The tangent meets the baseline before the wave has faded, so it gives a shorter QT.",
+    ),
+    "conditioning.mains": Help("Mains hum", "", "The frequency to remove."),
+    "conditioning.lowpass_hz": Help(
+        "Low-pass", "Hz", "Lower takes out more muscle noise, and widens the QRS complex."
+    ),
+    "conditioning.remove_baseline": Help(
+        "Remove baseline wander", "", "By a spline through the PR segments."
+    ),
+    "conditioning.wavelet_denoising": Help(
+        "Wavelet denoising", "", "For noisy recordings; slower."
+    ),
+    "alternans.window_beats": Help(
+        "Window",
+        "beats",
+        "An even number. Longer finds weaker alternans, and blurs short episodes.",
+    ),
+    "alternans.threshold": Help("Threshold", "", "Higher finds fewer episodes."),
+    "alternans.min_episode_beats": Help("Shortest episode", "beats", "Shorter runs are dropped."),
+    "alternans.st_t_end_ms": Help(
+        "ST-T window ends", "ms", "At the latest, after the QRS complex."
+    ),
+    "alternans.detector": Help("Detector", "", "The last follows the paper in every step."),
+    "qt.lead": Help("Lead", "", "Whose marks: global, best, or a lead's name."),
+    "qt.start_s": Help("From", "s", "The start of the span that is measured."),
+    "qt.end_s": Help("To", "s", "0 is the end of the recording."),
+    "qt.window_s": Help("Sliding window", "s", "0 for none."),
+    "qt.window_step_s": Help("Window step", "s", "0 lays the windows end to end."),
+    "qt.outlier_mads": Help("Outlier limit", "MADs", "0 keeps every value."),
+    "qt.longest_gap_s": Help("Longest gap", "s", "Longer gaps in a series are not bridged."),
+    "qt.memory_s": Help("QT memory", "s", "How far back RR acts on QT."),
+    "qt.epoch_s": Help("Epoch", "s", "The stretch on which variability is measured."),
+    "qt.min_sampling_hz": Help(
+        "Lowest sampling rate", "Hz", "Below it, variability is left empty."
+    ),
+    "qt.arx_error_ms2": Help("ARX error", "ms²", "The model grows until its error is this small."),
+    "qt.arx_max_order": Help("ARX highest order", "", "The model grows no further."),
+    "qt.arx_cancellation": Help("ARX cancellation", "", "A pole this near a zero is dropped."),
+    "morphology.vcg": Help("X, Y, Z", "", "Where the vectorcardiogram comes from."),
+    "morphology.reference_start_s": Help(
+        "Reference from", "s", "Changes are measured from this span."
+    ),
+    "morphology.reference_end_s": Help("Reference to", "s", "Its end."),
+    "morphology.median_beat_s": Help(
+        "Median beat", "s", "The stretch that one median beat covers."
+    ),
+    "morphology.st_offset_ms": Help("ST point", "ms", "After the QRS end."),
+    "morphology.steady_rr_percent": Help("Steady RR", "%", "How far RR may vary for the V-index."),
+}
 PRESETS: dict[str, dict[str, dict[str, Any]]] = {
     "Default": {},
     "Tangent QT": {"delineation": {"t_end": "tangent"}},
@@ -74,4 +94,3 @@ PRESETS: dict[str, dict[str, dict[str, Any]]] = {
     "Noisy or exercise recording": {"conditioning": {"lowpass_hz": 30, "wavelet_denoising": True}},
     "Wavelets, multilead rule": {"delineation": {"method": "multilead"}},
 }
-# fmt: on

@@ -20,15 +20,33 @@ from PySide6.QtWidgets import (
 
 from ...core.errors import SettingsError, explain
 from ...core.results.settings import Settings
-from ..text import plain_label
-from .questions import ask_where_to_save, closing_buttons
+from ..state.document import Document
+from ..widgets.labels import plain_label
+from ..widgets.questions import ask_where_to_save, closing_buttons
 from .setting_help import CHOICE_TITLES, HELP, PRESETS, SECTION_TITLES, Help
 
 Field = QCheckBox | QComboBox | QLineEdit
 
 
+def edit_settings(parent: QWidget, document: Document, section: str = "") -> None:
+    """Ask for settings, starting at a section's page, and analyse the open project by them."""
+    session, is_open = document.session, document.project is not None
+    dialog = SettingsDialog(parent, document.settings, session.folder, is_open)
+    if section:
+        dialog.show_section(section)
+    if dialog.exec():
+        if dialog.for_later.isChecked():
+            session.settings = dialog.settings
+        if is_open:
+            document.analyse(dialog.settings)
+    dialog.deleteLater()
+
+
 class SettingsDialog(QDialog):
-    """`settings` holds the last valid ones."""
+    """A page for each section of `Settings` and a field for each of its keys, found by their types.
+
+    `settings` holds the last valid ones.
+    """
 
     def __init__(self, parent: QWidget, settings: Settings, folder: Path, is_open: bool) -> None:
         super().__init__(parent)
@@ -37,6 +55,7 @@ class SettingsDialog(QDialog):
         self.settings, self._folder = settings, folder
         self.fields: dict[str, Field] = {}
         self._kinds: dict[str, Any] = {}
+        self._pages: dict[str, QWidget] = {}
         self.presets = QComboBox(placeholderText="Custom")
         self.presets.setAccessibleName("Preset")
         self.presets.addItems(list(PRESETS))
@@ -44,7 +63,8 @@ class SettingsDialog(QDialog):
         sections = get_type_hints(Settings)
         for section in dict.fromkeys([*SECTION_TITLES, *sections]):
             page = self._make_page(section, get_type_hints(sections[section]))
-            self.tabs.addTab(page, SECTION_TITLES.get(section, section))
+            self.tabs.addTab(page, SECTION_TITLES.get(section, section.capitalize()))
+            self._pages[section] = page
         self.message = plain_label(wrap=True)
         self.for_later = QCheckBox("Also for new &recordings, until Repolar is closed")
         self.for_later.setChecked(not is_open)
@@ -71,6 +91,9 @@ class SettingsDialog(QDialog):
         self.load.clicked.connect(self._load)
         self.save.clicked.connect(self._save)
         self._show(settings)
+
+    def show_section(self, section: str) -> None:
+        self.tabs.setCurrentWidget(self._pages[section])
 
     def _make_page(self, section: str, kinds: dict[str, Any]) -> QWidget:
         page = QWidget()

@@ -1,1 +1,1 @@
-"""The trace and its overview."""
+"""The trace, its overview and the Beat panel."""

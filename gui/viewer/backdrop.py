@@ -11,9 +11,11 @@ from ...core.conditioning.quality import GOOD, QUALITIES, WINDOW_S
 from ...core.kernels import runs
 from ...core.results.edits.episodes import REJECTED
 from ...core.results.edits.log import ExcludeSpan
+from ...core.results.level import BeatLevel
 from ...core.results.results import Results
-from .. import theme
-from ..document import Document
+from ..state.document import Document
+from ..state.memo import kept_with_subject
+from ..widgets import theme
 from .paper import GUTTER_PX, TOP_PX, Lane, Paper
 
 _STEPS_S = (
@@ -36,16 +38,17 @@ def axis_ticks(
 
 def excluded_spans_s(results: Results) -> np.ndarray:
     """Start and end of each stretch that is excluded by hand, one a row."""
+    return _excluded_spans_s(results.level)
 
-    def spans() -> np.ndarray:
-        edits = [edit for edit in results.level.edits if isinstance(edit, ExcludeSpan)]
-        edges_s = np.unique([(edit.time_s, edit.end_s) for edit in edits])
-        state = np.zeros(max(len(edges_s) - 1, 0), bool)
-        for edit in edits:
-            state[slice(*np.searchsorted(edges_s, [edit.time_s, edit.end_s]))] = edit.excluded
-        return edges_s[runs(state)]
 
-    return results.level.once("excluded spans", spans)
+@kept_with_subject
+def _excluded_spans_s(level: BeatLevel) -> np.ndarray:
+    edits = [edit for edit in level.edits if isinstance(edit, ExcludeSpan)]
+    edges_s = np.unique([(edit.time_s, edit.end_s) for edit in edits])
+    state = np.zeros(max(len(edges_s) - 1, 0), bool)
+    for edit in edits:
+        state[slice(*np.searchsorted(edges_s, [edit.time_s, edit.end_s]))] = edit.excluded
+    return edges_s[runs(state)]
 
 
 def covered(spans_px: np.ndarray, width: int) -> np.ndarray:
@@ -60,13 +63,18 @@ def poor_shares(results: Results, edges_s: np.ndarray) -> np.ndarray:
     """Span x stored lead: the share of its windows, between successive times, that is not good."""
     quality = results.quality
     assert quality is not None
-    totals = results.level.once(
-        "poor totals",
-        lambda: np.vstack([0 * quality[:1], np.cumsum(quality != GOOD, axis=0, dtype=np.int32)]),
-    )
+    totals = _poor_totals(results.level)
     windows = (edges_s // WINDOW_S).astype(int).clip(0, len(quality))
     first, stop = windows[:-1], np.maximum(windows[1:], windows[:-1] + 1).clip(max=len(quality))
     return (totals[stop] - totals[first]) / np.maximum(stop - first, 1)[:, None]
+
+
+@kept_with_subject
+def _poor_totals(level: BeatLevel) -> np.ndarray:
+    """Window x stored lead: how many of the windows before it are not good."""
+    quality = level.automatic.quality
+    assert quality is not None
+    return np.vstack([0 * quality[:1], np.cumsum(quality != GOOD, axis=0, dtype=np.int32)])
 
 
 @lru_cache(maxsize=2)

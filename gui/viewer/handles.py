@@ -8,15 +8,12 @@ import numpy as np
 from ...core.delineation.marks import MARKS, P_ON, QRS_ON, T_END
 from ...core.kernels import between
 from ...core.recording.leads import GLOBAL
-from ...core.results.edits.marks import UNTOUCHED
-from ...core.results.results import Results
-from ..document import Document
-from ..selection import Drag
-from .excerpt import Excerpt
+from ..state.document import Document
+from ..state.excerpt import Excerpt
+from ..state.origins import BY_HAND, origins
+from ..state.selection import Drag
 from .paper import PRINTED_ROWS, TOP_PX, Lane, Paper
 
-AUTOMATIC, PROPAGATED, BY_HAND = range(3)
-ORIGINS = ("automatic", "propagated", "set by hand")
 EDITING_MM_S = 25.0
 # As the view widens the marks thin out: first to these, then to those set by hand, then to none.
 _MAIN_MARKS = np.isin(np.arange(len(MARKS)), [P_ON, QRS_ON, T_END])
@@ -62,17 +59,6 @@ class Handles:
                 beat, time_s = self.beats.start + int(row), float(marks.time_s[row, mark])
                 best, least = Drag(beat, marks.lead, int(mark), time_s), distance.min()
         return best
-
-
-def origins(results: Results, beats: slice) -> np.ndarray:
-    """Beat x column x mark: who set it."""
-    origin = np.zeros((beats.stop - beats.start, len(results.columns), len(MARKS)), np.int8)
-    for (column, mark), carried_s in results.propagated_marks.items():
-        origin[carried_s[beats] != UNTOUCHED, column, mark] = PROPAGATED
-    for beat in range(beats.start, beats.stop):
-        for column, mark in results.hand_marks.get(beat, ()):
-            origin[beat - beats.start, column, mark] = BY_HAND
-    return origin
 
 
 def find_handles(document: Document, paper: Paper, excerpt: Excerpt) -> Handles:

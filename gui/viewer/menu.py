@@ -8,10 +8,12 @@ from PySide6.QtWidgets import QMenu, QWidget
 from ...core.beats.beats import CLASS_NAMES
 from ...core.delineation.marks import MARK_TITLES
 from ...core.recording.leads import GLOBAL
-from .. import editing
-from ..document import Document
-from ..selection import Drag
-from ..text import counted, menu_text
+from ..state import editing
+from ..state.document import Document
+from ..state.selection import Drag
+from ..state.text import counted
+from ..widgets.labels import menu_text
+from .notes import add_note, remove_note
 
 _NOTE_REACH_PX = (-10, 80)
 
@@ -35,13 +37,11 @@ def trace_menu(
     menu.addAction("Add a beat here", partial(editing.add_beat, document, time_s))
     menu.addSeparator()
     for title, is_event in (("Add an event here…", True), ("Add a comment here…", False)):
-        menu.addAction(
-            title, partial(editing.add_note, parent.window(), document, is_event, time_s)
-        )
+        menu.addAction(title, partial(add_note, parent.window(), document, is_event, time_s))
     low, high = _NOTE_REACH_PX
     for note in [n for n in results.notes if low <= (time_s - n.time_s) * px_per_s <= high][:5]:
         title = f"Remove “{menu_text(note.text[:30])}”"
-        menu.addAction(title, partial(editing.remove_note, document, note))
+        menu.addAction(title, partial(remove_note, document, note))
     if lead in results.recording.leads:
         verb = "Include" if lead in results.excluded_leads else "Exclude"
         menu.addSeparator()

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import QWidget
 
 from ...core.results.edits.episodes import REJECTED
 from ...core.results.results import Results
-from .. import theme
-from ..document import Document
+from ..state.document import Document
+from ..widgets import theme
 from .backdrop import axis_ticks, covered, excluded_spans_s
 from .digest import Digest, digest_of
 
@@ -95,7 +95,7 @@ class Overview(QWidget):
         if self._range_from_s is not None:
             self._document.selection.set_range((self._range_from_s, time_s))
             return
-        self._document.go_to_time(time_s)
+        self._document.go.to_time(time_s)
         if results := self._document.episode_results:
             for index, episode in enumerate(results.episodes):
                 if episode.start_s <= time_s <= episode.end_s:

@@ -1,5 +1,7 @@
 """Draw the trace: waves, curves, marks and labels, over the backdrop."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -9,14 +11,13 @@ from ...core.beats.beats import NORMAL
 from ...core.delineation.marks import T_ON
 from ...core.recording.leads import GLOBAL
 from ...core.results.results import Results
-from .. import theme
-from ..document import Document
-from ..selection import Drag
-from ..workspaces.alternans import overlay as alternans
-from ..workspaces.comparison import overlay as comparison
+from ..state.document import Document
+from ..state.excerpt import Excerpt
+from ..state.origins import AUTOMATIC, BY_HAND, PROPAGATED
+from ..state.selection import Drag
+from ..widgets import theme
 from .backdrop import Backdrop
-from .excerpt import Excerpt
-from .handles import AUTOMATIC, BY_HAND, EDITING_MM_S, PROPAGATED, Handles, LaneMarks
+from .handles import EDITING_MM_S, Handles, LaneMarks
 from .paper import TOP_PX, Paper
 
 _TICK_PX, _LABEL_PX, _NOTE_PX = 5, 14, 220
@@ -28,6 +29,10 @@ _SHAPES = {
 }
 
 
+Overlay = Callable[[QPainter, Paper, int, Excerpt], None]
+"""Paints on one column of leads, after its curves and before its marks."""
+
+
 def line_pen(colour: str | QColor, width: float = 1.0) -> QPen:
     return QPen(QColor(colour), width)
 
@@ -37,11 +42,12 @@ class TracePainter:
         self.painter, self.document, self.paper = painter, document, paper
         self.theme = theme.current()
 
-    def paint(self, excerpt: Excerpt, handles: Handles, hovered: Drag | None) -> None:
+    def paint(
+        self, excerpt: Excerpt, handles: Handles, hovered: Drag | None, overlay: Overlay
+    ) -> None:
         painter, paper, document = self.painter, self.paper, self.document
         painter.fillRect(0, 0, paper.width, paper.height, QColor(self.theme.base))
         backdrop = Backdrop(painter, document, paper)
-        overlays = () if document.is_blind or excerpt.is_envelope else (alternans, comparison)
         for column in range(paper.n_columns):
             left = paper.left(column)
             marks = [entry for entry in handles.lanes if entry.lane.column == column]
@@ -57,10 +63,8 @@ class TracePainter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
             backdrop.shade(column)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for overlay in overlays:
-                painter.save()
-                overlay.paint(painter, document, paper, column, excerpt)
-                painter.restore()
+            if not excerpt.is_envelope:
+                overlay(painter, paper, column, excerpt)
             self._times(column)
             self._automatic_marks(marks)
             for entry in marks:

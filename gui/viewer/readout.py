@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from .. import theme
-from ..document import Document
-from ..text import clock
-from .excerpt import Excerpt
+from ..state.document import Document
+from ..state.excerpt import Excerpt
+from ..state.text import clock
+from ..widgets import theme
 from .paper import TOP_PX, Lane, Paper
 
 _BEAT_RANGE_S = (0.2, 3.0)

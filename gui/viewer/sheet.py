@@ -6,14 +6,14 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from ..document import Document
-from ..selection import Drag
-from ..text import counted
+from ..state.document import Document
+from ..state.excerpt import Excerpt
+from ..state.selection import Drag
+from ..state.text import counted
 from . import readout
-from .excerpt import Excerpt
 from .handles import EDITING_MM_S, Handles, find_handles
 from .options import ViewOptions
-from .painting import TracePainter
+from .painting import Overlay, TracePainter
 from .paper import GAINS_MM_MV, SPEEDS_MM_S, TOP_PX, Paper
 from .source import SignalSource
 
@@ -24,10 +24,11 @@ _MOST_CROWDING = {10.0: 1.15, 5.0: 1.35}
 class Sheet(QWidget):
     scale_changed = Signal(str)
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, overlay: Overlay) -> None:
         super().__init__()
         self._document, self._selection = document, document.selection
         self.options = ViewOptions()
+        self._overlay = overlay
         self.calipers: readout.Calipers | None = None
         self._source = SignalSource(document, self)
         self._picture = QPixmap()
@@ -39,6 +40,7 @@ class Sheet(QWidget):
         self.setMinimumSize(360, 130)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         document.opened.connect(self._on_opened)
+        document.go.close_look_wanted.connect(self._come_close)
         document.changed.connect(self._on_changed)
         selection = self._selection
         for signal in (
@@ -132,10 +134,8 @@ class Sheet(QWidget):
         is_whole = self._selection.length_s >= 0.999 * self._selection.duration_s
         self.set_speed(EDITING_MM_S if is_whole else min(self.whole_mm_s, SPEEDS_MM_S[-1]))
 
-    def look_at(self, beat: int) -> None:
-        """Select a beat, at a speed that shows its marks."""
+    def _come_close(self) -> None:
         self.choose(speed_mm_s=max(self.options.speed_mm_s, EDITING_MM_S))
-        self._document.go_to_beat(beat)
 
     def step_gain(self, steps: int) -> None:
         if steps:
@@ -145,7 +145,7 @@ class Sheet(QWidget):
     def _on_opened(self) -> None:
         self.calipers = self._hovered = None
         self._source.reset()
-        self.choose(speed_mm_s=max(self.options.speed_mm_s, EDITING_MM_S))
+        self._come_close()
 
     def _on_changed(self) -> None:
         self._hovered = None  # its beat number may no longer hold
@@ -207,7 +207,9 @@ class Sheet(QWidget):
             with QPainter(self._picture) as painter:
                 painter.setFont(self.font())
                 active = self._selection.drag or self._hovered
-                TracePainter(painter, self._document, paper).paint(excerpt, handles, active)
+                TracePainter(painter, self._document, paper).paint(
+                    excerpt, handles, active, self._overlay
+                )
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._picture)
             if self._source.waiting_for:

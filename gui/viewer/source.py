@@ -6,8 +6,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from ...core.errors import RepolarError
 from ...core.results.pyramid import BIN_S, Pyramid
 from ...core.results.results import Results
-from ..document import Document
-from .excerpt import Excerpt, read_filtered, read_raw
+from ..state.document import Document
+from ..state.excerpt import Excerpt, read_filtered, read_raw
 from .paper import Paper, Reach
 
 _LANE = "pyramid"

@@ -8,11 +8,14 @@ from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QWheelEvent
 
 from ...core.delineation.marks import MARK_TITLES
 from ...core.recording.leads import GLOBAL
-from .. import editing
-from ..document import Document
-from ..selection import Drag
-from .handles import EDITING_MM_S, ORIGINS, origins
+from ..state import editing
+from ..state.document import Document
+from ..state.dragging import drag_to, finish_drag
+from ..state.origins import ORIGINS, origins
+from ..state.selection import Drag
+from .handles import EDITING_MM_S
 from .menu import trace_menu
+from .painting import Overlay
 from .readout import Calipers, point_on
 from .sheet import Sheet
 
@@ -35,8 +38,8 @@ class _Press:
 
 
 class TraceView(Sheet):
-    def __init__(self, document: Document) -> None:
-        super().__init__(document)
+    def __init__(self, document: Document, overlay: Overlay) -> None:
+        super().__init__(document, overlay)
         self._press: _Press | None = None
         self._placing_beat = self.is_measuring = False
         self._wheel_turn = 0
@@ -135,7 +138,7 @@ class TraceView(Sheet):
             selection.show_span(press.start_s - shift_s)
 
     def _drag_mark(self, press: _Press, wanted: Drag) -> None:
-        self._document.drag_to(wanted)
+        drag_to(self._document, wanted)
         held = self._selection.drag
         if held and abs(held.time_s - wanted.time_s) * self.paper.px_per_s > _OVERSHOOT_PX:
             press.grabbed = self._hovered = None
@@ -146,7 +149,7 @@ class TraceView(Sheet):
             return
         press, self._press, point = self._press, None, event.position()
         if press.grabbed:
-            self._document.finish_drag()
+            finish_drag(self._document)
         elif press.moved and press.range_from_s is None and not press.measures:
             self._panned_at = time.monotonic()
         elif not press.moved and (results := self._document.results):
@@ -155,7 +158,7 @@ class TraceView(Sheet):
             if self._selection.lead != GLOBAL and lane.lead in results.columns:
                 self._selection.set_lead(lane.lead)
             if point.x() >= paper.left(lane.column):
-                self._document.select_beat_near(self._time_at(point))
+                self._document.go.select_beat_near(self._time_at(point))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self.options.speed_mm_s < EDITING_MM_S and event.button() == _LEFT:
@@ -204,7 +207,7 @@ class TraceView(Sheet):
         time_s, mark = self._time_at(point), self._mark_at(point)
         lead = self.paper.lane_at(point.x(), point.y()).lead
         if mark is None:
-            document.select_beat_near(time_s)
+            document.go.select_beat_near(time_s)
         else:
             self._selection.lead = mark.lead
             self._selection.set_beat(mark.beat)

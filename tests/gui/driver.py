@@ -6,7 +6,7 @@ from PySide6.QtGui import QContextMenuEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
-from repolar.gui.window import MainWindow
+from repolar.gui.app.window import MainWindow
 
 LEFT = Qt.MouseButton.LeftButton
 Button = QMessageBox.StandardButton
@@ -31,6 +31,15 @@ class Driver:
     @property
     def results(self):
         return self.document.results
+
+    def panel(self, name):
+        """Of a workspace, whether or not it is in front."""
+        return self.window.tabs.by_name[name].panel
+
+    def click_tab(self, name):
+        tabs = self.window.tabs
+        self.click(tabs.tabBar(), tabs.tabBar().tabRect(tabs.indexOf(tabs.by_name[name])).center())
+        return self.panel(name)
 
     def settle(self):
         """Wait until all work is done and drawn."""
@@ -98,7 +107,7 @@ class Driver:
 
     @property
     def steps(self):
-        return [entry.describe() for entry in self.document.project.log.done]
+        return [entry.describe() for entry in self.document.log.done]
 
     def drag(self, widget, point, right_px, while_held=lambda: None):
         QTest.mouseMove(widget, point)

@@ -7,7 +7,7 @@ from support import assert_same_state
 
 from repolar.core import Project
 from repolar.core.delineation.marks import P_ON, T_END, T_PEAK
-from repolar.gui.viewer.handles import AUTOMATIC, BY_HAND, PROPAGATED, origins
+from repolar.gui.state.origins import AUTOMATIC, BY_HAND, PROPAGATED, origins
 
 
 def test_dragging_marks_on_the_trace(reader):
@@ -146,7 +146,7 @@ def test_the_context_menu_notes_and_history(reader, tmp_path):
 
     user.press("End")
     user.press("Ctrl+8")
-    history = user.window.history.list
+    history = user.panel("history").list
     assert cells(history, 0)[3:] == ["Include lead II", "excluded", "included"]
     assert cells(history, 6)[5] == "absent"
     user.click_row(history, 6)
@@ -159,7 +159,7 @@ def test_one_correction_fixes_all_in_three_actions(reader):
     user, before = reader, reader.results
     user.drag(user.trace, user.mark_point(2, T_END), 3)
     user.press("P")
-    preview = user.window.review.preview
+    preview = user.panel("review").preview
     assert preview.isVisible()
     assert "T end moves by +" in preview.summary.text()
     assert len(user.steps) == 1
@@ -182,7 +182,7 @@ def test_one_correction_fixes_all_in_three_actions(reader):
 
 
 def test_a_group_is_edited_through_its_median_beat(reader):
-    user, gallery, before = reader, reader.window.gallery, reader.results
+    user, gallery, before = reader, reader.panel("gallery"), reader.results
     user.press("Ctrl+2")
     plot, members = gallery.picture.plot, gallery.group.beats
     scene_point = plot.getViewBox().mapViewToScene(

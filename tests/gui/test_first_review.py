@@ -39,7 +39,7 @@ def test_the_first_review(start, shoot, tmp_path):
     shoot(user, "alternans")
     user.press("A")
     user.press("Ctrl+4")
-    tabs = user.window.qt.tabs
+    tabs = user.panel("qt").tabs
     user.click(tabs, tabs.tabRect(1).center())
     user.settle()
     shoot(user, "qt")

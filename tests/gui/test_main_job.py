@@ -18,7 +18,7 @@ def test_open_correct_review_save_reopen_export(start, study_header, tmp_path):
     assert shown.text() == f"{moved_ms:.0f}"
 
     user.press("Ctrl+3")
-    user.click_row(user.window.alternans.list, 0)
+    user.click_row(user.panel("alternans").list, 0)
     user.press("A")
     assert user.window.isWindowModified()
     user.press("Ctrl+S", tmp_path / "reviewed")
@@ -30,7 +30,7 @@ def test_open_correct_review_save_reopen_export(start, study_header, tmp_path):
     user.click(user.trace, user.paper_point(user.results.beats.time_s[3]))
     assert user.window.beat.values["qt_ms"].text() == f"{moved_ms:.0f}"
     user.press("Ctrl+3")
-    assert user.window.alternans.list.topLevelItem(0).text(6) == "accepted"
+    assert user.panel("alternans").list.topLevelItem(0).text(6) == "accepted"
     user.press("Ctrl+E", tmp_path / "window")
 
     assert cli("batch", tmp_path / "reviewed.repolar", "-o", tmp_path / "batch").exit_code == 0

@@ -32,7 +32,7 @@ def test_dropping_a_records_files_opens_it(start, study_header):
     user = start()
     drop(user, study_header.with_suffix(".dat"), study_header)
     assert user.document.project.name == "study"
-    assert not user.window.study.isVisible()
+    assert not user.window.study_list.isVisible()
 
 
 def test_a_folder_lists_its_records(start, project, tmp_path):
@@ -41,7 +41,7 @@ def test_a_folder_lists_its_records(start, project, tmp_path):
     user = start()
     drop(user, tmp_path)
     assert user.document.project.name == "first"
-    user.click_row(user.window.study.list, 1)
+    user.click_row(user.window.study_list.list, 1)
     assert user.document.project.name == "second"
 
 
@@ -62,7 +62,7 @@ def test_trace_shows_before_the_analysis_which_can_be_cancelled(start, study):
     release.set()
     user.settle()
     assert user.results is None
-    assert "F5" in user.window.review.message.text()
+    assert "F5" in user.panel("review").message.text()
     user.press("F5")
     assert len(user.results.beats) == len(study.marks_s)
 

@@ -8,8 +8,8 @@ from support import ROOT
 
 from repolar.core.formats.registry import open_file
 from repolar.core.recording.recording import ReadOptions
-from repolar.gui import theme
 from repolar.gui.dialogs.import_answers import Answers
+from repolar.gui.widgets import theme
 
 RELEASED = ROOT / "tests" / "core" / "project" / "released" / "2"
 
@@ -17,8 +17,8 @@ RELEASED = ROOT / "tests" / "core" / "project" / "released" / "2"
 def test_the_windows_preferences(start, strip_path, tmp_path):
     shutil.copy(RELEASED / "window.json", tmp_path)
     user = start(strip_path)
-    assert (user.document.project.reviewer, user.document.snaps) == ("Second reader", True)
-    assert user.trace.paper.rhythm_lead == "V5" and user.window.history.isVisible()
+    assert (user.document.project.reviewer, user.document.session.snaps) == ("Second reader", True)
+    assert user.trace.paper.rhythm_lead == "V5" and user.panel("history").isVisible()
     assert user.trace.paper.leads[:4] == ("II", "I", "III", "aVL")
     assert theme.current() is theme.DARK
 

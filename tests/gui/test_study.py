@@ -31,9 +31,9 @@ def column(view, index):
 def test_a_study_is_reviewed_without_the_mouse(start, folder):
     user = start()
     user.press("Ctrl+Shift+O", folder)
-    records = user.window.study.list
+    records = user.window.study_list.list
     assert column(records, 1) == ["analysed", "analysed", "new", "new"]
-    ahead = user.window.files._ahead[1]
+    ahead = user.window.opening._ahead[1]
     user.press("Shift+Right")
     user.press("D")
     assert user.document.project is ahead
@@ -63,7 +63,7 @@ def test_a_study_is_reviewed_without_the_mouse(start, folder):
     assert "dora" not in " ".join(texts)
     assert not user.window.beat.values["qt_ms"].isVisible()
     user.press("Ctrl+4")
-    assert not user.window.qt.isVisible()
+    assert not user.panel("qt").isVisible()
 
 
 def test_the_queue_leads_through_the_doubtful_beats(start, strip_path, tmp_path):
@@ -77,7 +77,7 @@ def test_the_queue_leads_through_the_doubtful_beats(start, strip_path, tmp_path)
 
     Project(altered(clean.recording, drop_beats)).save(tmp_path / "gaps.repolar")
     user = start(tmp_path / "gaps.repolar")
-    review = user.window.review
+    review = user.panel("review")
     queued = review.queue.beats.tolist()
     assert {6, 13} <= set(queued)
     assert "odd RR" in cells(review.list, queued.index(6))[-1]
@@ -87,7 +87,7 @@ def test_the_queue_leads_through_the_doubtful_beats(start, strip_path, tmp_path)
     assert (user.selection.beat, user.steps) == (queued[1], ["Accept beat"])
     user.press("Ctrl+S")
     user.press("Ctrl+Q")
-    review = start(tmp_path / "gaps.repolar").window.review
+    review = start(tmp_path / "gaps.repolar").panel("review")
     assert review.queue.beats.tolist() == queued[1:]
     assert (review.progress.value(), review.progress.maximum()) == (1, len(queued))
 
@@ -96,7 +96,7 @@ def test_another_readers_project_lies_over_this_one(reader, strip_path, tmp_path
     other = Project.open(strip_path)
     other.move_mark(15, "t_end", other.results.marks_s()[15, T_END] - 0.04)
     other.save(tmp_path / "other.repolar")
-    user, readers = reader, reader.window.readers
+    user, readers = reader, reader.panel("readers")
     plain = user.trace.grab().toImage()
     user.press("Ctrl+Shift+K", other.path)
     assert user.trace.grab().toImage() != plain
@@ -133,5 +133,5 @@ def test_the_list_widens_to_show_whole_names(start, folder):
     (folder / "visit_0012.hea").write_text("visit_0012 2 250 1000\n")
     user = start()
     user.press("Ctrl+Shift+O", folder)
-    records = user.window.study.list
+    records = user.window.study_list.list
     assert records.columnWidth(0) >= records.sizeHintForColumn(0)

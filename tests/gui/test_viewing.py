@@ -13,12 +13,11 @@ from PySide6.QtWidgets import QApplication, QPushButton
 
 from repolar.core import Settings
 from repolar.core.delineation.marks import QRS_PEAK
-from repolar.gui import theme
-from repolar.gui.actions import COMMANDS
+from repolar.gui.app.error_log import watch_for_errors
 from repolar.gui.dialogs.setting_help import HELP, PRESETS
-from repolar.gui.error_log import watch_for_errors
-from repolar.gui.panels.marked_plot import spread
-from repolar.gui.text import clock, parse_clock_s, time_of_day
+from repolar.gui.state.text import clock, parse_clock_s, time_of_day
+from repolar.gui.widgets import theme
+from repolar.gui.widgets.marked_plot import spread
 
 
 def test_moving_through_the_recording(user):
@@ -114,7 +113,7 @@ def test_settings_with_presets_a_file_and_the_methods(reader, tmp_path):
     assert user.results.marks_s()[beat, -1] == by_hand_s
 
     user.press("Ctrl+6")
-    methods = user.window.methods
+    methods = user.panel("methods")
     user.click_row(methods.list, 3)
     beats = slice(0, len(methods.marked["Multilead rule"]))
     previewed_s = methods.marked["Multilead rule"]
@@ -135,7 +134,7 @@ def test_the_layout_is_remembered_and_fits_a_small_screen(start, strip_path):
     user = start()
     user.click(user.window.welcome.recent.findChild(QPushButton))
     assert user.document.project.reviewer == "Second reader"
-    assert (user.trace.paper.rhythm_lead, user.window.history.isVisible()) == ("II", True)
+    assert (user.trace.paper.rhythm_lead, user.panel("history").isVisible()) == ("II", True)
     assert theme.current() is theme.DARK
 
 
@@ -160,10 +159,11 @@ def test_the_key_sheet_and_an_unexpected_error(reader, tmp_path, monkeypatch):
     assert len(user.steps) == 1
 
 
-def test_no_key_or_name_has_two_jobs(qapp):
-    keys = [QKeySequence(key).toString() for command in COMMANDS for key in command.keys]
+def test_no_key_or_name_has_two_jobs(start):
+    commands = start().window.commands.table
+    keys = [QKeySequence(key).toString() for command in commands for key in command.keys]
     assert all(keys)
-    uses = Counter([*keys, *(command.name for command in COMMANDS)])
+    uses = Counter([*keys, *(command.name for command in commands)])
     assert [name for name, count in uses.items() if count > 1] == []
 
 

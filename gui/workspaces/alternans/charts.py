@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from ....core.errors import Unknown
 from ....core.kernels import running_median
 from ....core.methods.alternans.spectral import NOISE_BAND
-from ... import theme
-from ...panels.plots import set_rows
+from ...widgets import theme
+from ...widgets.plots import set_rows
 from .evidence import Evidence
 
 _MOST_BEATS_DRAWN, _TREND_REACH = 24, 10

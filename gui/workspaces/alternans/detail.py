@@ -15,9 +15,9 @@ from ....core.errors import RepolarError
 from ....core.methods.alternans.episodes import Episode
 from ....core.progress import Progress
 from ....core.results.results import Results
-from ... import theme
-from ...document import Document
-from ...text import ElidedLabel, plain_label
+from ...state.document import Document
+from ...widgets import theme
+from ...widgets.labels import ElidedLabel, plain_label
 from . import facts
 from .evidence import Evidence, gather
 from .plots import PAGES, EvidencePages
@@ -49,7 +49,7 @@ class Detail(QWidget):
             self.tabs.addTab(title)
         self.tabs.currentChanged.connect(self.refresh)
         self.pages = EvidencePages()
-        self.pages.time_clicked.connect(lambda time_s: document.go_to_time(time_s + 0.08))
+        self.pages.time_clicked.connect(lambda time_s: document.go.to_time(time_s + 0.08))
         self.pages.lead_clicked.connect(self.show_lead)
         top = QHBoxLayout()
         top.addWidget(self.tabs)

@@ -10,8 +10,8 @@ from ....core.analyses.alternans.measures import EPISODE_MEASURES
 from ....core.methods.alternans.episodes import Episode
 from ....core.results.alternans.replay import AUTOMATIC, Review
 from ....core.results.results import Results
-from ... import theme
-from ...text import clock, number
+from ...state.text import clock, number
+from ...widgets import theme
 
 _MEASURES = [m for m in EPISODE_MEASURES if m.name in ("rms_uv", "peak_uv", "hr_bpm")]
 _REVIEW, _NOTES = 6, 7

@@ -14,8 +14,8 @@ from ....core.methods.alternans.comparison import METHODS, Method, Reading
 from ....core.methods.alternans.episodes import Episode
 from ....core.results.edits.episodes import UNREVIEWED
 from ....core.results.results import Results
-from ...panels.lists import make_list
-from ...text import number
+from ...state.text import number
+from ...widgets.lists import make_list
 from .evidence import Evidence
 
 _DEFINITIONS = {

@@ -5,8 +5,8 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEven
 from PySide6.QtWidgets import QWidget
 
 from ....core.results.results import Results
-from ... import theme
-from ...document import Document
+from ...state.document import Document
+from ...widgets import theme
 from .heat_painting import Frame, paint_map, paint_span
 from .timeline import Timeline, make_timeline
 
@@ -154,4 +154,4 @@ class HeatMap(QWidget):
                 if (row := frame.row_at(point.y(), len(leads))) is not None:
                     self.lead_chosen.emit(leads[row])
                 break
-        document.go_to_time(time_s)
+        document.go.to_time(time_s)

@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter, QPen
 
 from ....core.results.edits.episodes import REJECTED
 from ....core.results.results import Results
-from ... import theme
-from ...text import clock
+from ...state.text import clock
+from ...widgets import theme
 from .timeline import Timeline
 
 _LEFT_PX, _RIGHT_PX, _TEXT_PX, _BAND_PX = 50, 6, 13, 5

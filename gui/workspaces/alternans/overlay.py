@@ -8,10 +8,12 @@ from ....core.beats.beats import NORMAL
 from ....core.kernels import between, nearest
 from ....core.methods.alternans.examination import odd_beats
 from ....core.results.alternans.update import source_of
-from ... import theme
-from ...document import Document
-from ...viewer.excerpt import Excerpt
+from ....core.results.results import Results
+from ...state.document import Document
+from ...state.excerpt import Excerpt
+from ...state.memo import kept_with_subject
 from ...viewer.paper import Paper
+from ...widgets import theme
 
 _LATEST_END_RR = 0.65
 
@@ -19,7 +21,6 @@ _LATEST_END_RR = 0.65
 def paint(
     painter: QPainter, document: Document, paper: Paper, column: int, excerpt: Excerpt
 ) -> None:
-    """Called for each column of leads, after its curves and before its marks."""
     results, index = document.episode_results, document.selection.episode
     if results is None or index is None or index >= len(results.episodes):
         return
@@ -28,10 +29,7 @@ def paint(
     shown = between(time_s[span], paper.start_s - 1, paper.end_s)
     if shown.start >= shown.stop:
         return
-    anchor, source = nearest(time_s, episode.measured_start_s), source_of(results.level)
-    odd = results.derived(
-        ("odd beats", index), lambda: odd_beats(source, span, anchor, episode.resets_s)
-    )[shown]
+    source, odd = source_of(results.level), _odd_beats(results, index)[shown]
     beats = results.beats[span][shown]
     counted = (beats.label == NORMAL) & ~source.excluded[span][shown]
     length_s = min(source.settings.st_t_end_ms / 1000, _LATEST_END_RR * 60 / episode.hr_bpm)
@@ -51,3 +49,12 @@ def paint(
             # Qt draws a few hairlines many times faster than one wide line.
             for shift in (-0.5, 0.2, 0.9):
                 painter.drawPath(path.translated(0, shift))
+
+
+@kept_with_subject
+def _odd_beats(results: Results, index: int) -> np.ndarray:
+    """For each beat of an episode, whether it counts as odd."""
+    episode, time_s = results.episodes[index], results.beats.time_s
+    span = between(time_s, episode.start_s, episode.end_s)
+    anchor = nearest(time_s, episode.measured_start_s)
+    return odd_beats(source_of(results.level), span, anchor, episode.resets_s)

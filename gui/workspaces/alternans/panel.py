@@ -18,8 +18,8 @@ from ....core.analyses.alternans.measures import why_alternans_is_untested
 from ....core.project.episode_review import LONGEST_COMMENT
 from ....core.results.alternans.replay import Review, Span
 from ....core.results.results import Results
-from ...document import Document
-from ...text import plain_label
+from ...state.document import Document
+from ...widgets.labels import plain_label
 from . import facts
 from .detail import Detail
 from .episode_list import EpisodeList, Row
@@ -114,7 +114,7 @@ class AlternansPanel(QWidget):
 
     def _go_to_episode(self, index: int) -> None:
         self._document.selection.set_range(None)
-        self._document.go_to_episode(index)
+        self._document.go.to_episode(index)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._on_change()
@@ -165,7 +165,7 @@ class AlternansPanel(QWidget):
             self._document.selection.set_range(span_s)
             self.choose(None)
             self.heat_map.reveal(*span_s)
-            self._document.go_to_time(sum(span_s) / 2)
+            self._document.go.to_time(sum(span_s) / 2)
 
     def _follow_selection(self) -> None:
         if not self.isVisible():

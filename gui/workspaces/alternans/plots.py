@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
 from ....core.methods.alternans.examination import OddEven
 from ....core.results.results import Results
-from ... import theme
-from ...panels.plots import make_plot, restyle
-from ...text import clock
+from ...state.text import clock
+from ...widgets import theme
+from ...widgets.plots import make_plot, restyle
 from . import charts, facts
 from .evidence import Evidence
 from .heat_painting import time_step_s

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from ....core.kernels import runs
-from ... import theme
+from ...widgets import theme
 
 SOLID = Qt.PenStyle.SolidLine
 _ENDS = Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.BevelJoin

@@ -16,8 +16,8 @@ from ....core.errors import Unknown
 from ....core.methods.morphology.shapes import Shapes
 from ....core.methods.morphology.space import LeadSpace
 from ....core.results.results import Results
-from ... import theme
-from ...text import number
+from ...state.text import number
+from ...widgets import theme
 
 _V_INDEX = V_INDEX_MEASURES[0]
 _TPE = next(measure for measure in intervals.MEDIAN_MEASURES if measure.name == TPE)

@@ -17,8 +17,8 @@ from ....core.delineation.marks import (
     T_ON,
     T_PEAK,
 )
-from ... import theme
-from ...text import number
+from ...state.text import number
+from ...widgets import theme
 from .canvas import Canvas, Projection
 from .scene import Frame, Scene
 

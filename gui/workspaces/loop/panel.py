@@ -20,8 +20,8 @@ from ....core.analyses.morphology.morphology import morphology_of
 from ....core.errors import Unknown
 from ....core.progress import Progress
 from ....core.results.results import Results
-from ...document import Document
-from ...text import plain_label
+from ...state.document import Document
+from ...widgets.labels import plain_label
 from .index_list import Cell, Index, IndexList, record_cells
 from .scene import PLANES, Frame
 from .state import LoopState
@@ -44,10 +44,12 @@ _BUTTONS = (
 
 
 class LoopPanel(QWidget):
-    def __init__(self, document: Document, actions: Mapping[str, QAction]) -> None:
+    def __init__(
+        self, document: Document, actions: Mapping[str, QAction], state: LoopState
+    ) -> None:
         super().__init__()
         self._document, self._actions = document, actions
-        self.state = LoopState(document, self)
+        self.state = state
         self.space, self.planes = SpaceView(), PlanesView()
         self.trend, self.list = TrendPlot(document), IndexList()
         self.message, self.no_loop = (plain_label(role="muted", wrap=True) for _ in range(2))

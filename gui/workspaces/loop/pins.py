@@ -7,7 +7,7 @@ from ....core.errors import Unknown
 from ....core.methods.morphology.loops import BeatSignal
 from ....core.results.edits.beats import find_beat
 from ....core.results.results import Results
-from ...text import clock
+from ...state.text import clock
 
 MOST_PINS = 6
 _BESIDE_S = (10.0, 60.0)

@@ -21,8 +21,8 @@ from ....core.methods.morphology.loops import BeatSignal, drawing_space, trace_l
 from ....core.methods.morphology.shapes import Shapes
 from ....core.methods.morphology.space import MEASURED, PRINCIPAL, LeadSpace
 from ....core.results.results import Results
-from ...document import Document
-from ...text import clock
+from ...state.document import Document
+from ...state.text import clock
 from .pins import MOST_PINS, Pin
 from .scene import Scene
 

@@ -11,10 +11,10 @@ from ....core.analyses.morphology.trends import Trend, trend_of
 from ....core.errors import Unknown
 from ....core.kernels import between, nearest
 from ....core.results.results import Results
-from ... import theme
-from ...document import Document
-from ...panels.plot_export import Columns, SavablePlot, drawn_columns
-from ...text import clock
+from ...state.document import Document
+from ...state.text import clock
+from ...widgets import theme
+from ...widgets.plot_export import Columns, SavablePlot, drawn_columns
 from .index_list import DOMINANT_T, Index
 
 _MOST_DOTS = 4000
@@ -208,7 +208,7 @@ class TrendPlot(SavablePlot):
             time_s = self.getViewBox().mapSceneToView(event.scenePos()).x()
             if len(self.trend.beat_s):
                 time_s = self.trend.beat_s[nearest(self.trend.beat_s, time_s)]
-            self._document.go_to_beat(nearest(results.beats.time_s, time_s))
+            self._document.go.to_beat(nearest(results.beats.time_s, time_s))
 
     def _table(self) -> Columns:
         if (trend := self.trend) is None:

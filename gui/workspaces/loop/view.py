@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QGraphicsItem
 
-from ... import theme
-from ...panels.plot_export import Columns, SavablePlot
+from ...widgets import theme
+from ...widgets.plot_export import Columns, SavablePlot
 from .canvas import Projection
 from .painting import LoopPainter
 from .scene import OBLIQUE, PLANES, Camera, Frame, Scene

@@ -8,8 +8,8 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainterPath, QTextOption
 from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsTextItem, QSizePolicy
 
-from ... import theme
-from ...panels.plots import make_plot, restyle
+from ...widgets import theme
+from ...widgets.plots import make_plot, restyle
 from .content import TIME, Chart, Layer, Range
 from .items import Axis, Points, item_for
 from .model_views import ORDER

@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPolygonF
 
 from ....core.kernels import runs
 from ....core.methods.qt.instability import MINUTE_S
-from ... import theme
-from ...text import clock
+from ...state.text import clock
+from ...widgets import theme
 from .content import Layer, Range
 
 _MOST_SMOOTH_POINTS = 2500

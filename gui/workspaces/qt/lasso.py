@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from ...document import Document
+from ...state.document import Document
 
 
 class Lasso(QObject):
@@ -48,4 +48,4 @@ class Lasso(QObject):
         if len(beats := self.beats):
             here = self._document.selection.beat or 0
             place = np.searchsorted(beats, here, "right" if direction > 0 else "left")
-            self._document.go_to_beat(int(beats[(place + min(direction, 0)) % len(beats)]))
+            self._document.go.to_beat(int(beats[(place + min(direction, 0)) % len(beats)]))

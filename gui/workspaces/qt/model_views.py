@@ -13,7 +13,7 @@ from ....core.methods.qt.instability import Minute, Verdict
 from ....core.methods.qt.series import TITLES, Span
 from ....core.methods.qt.variability import BANDS_HZ, FREQUENCIES_HZ
 from ....core.progress import Progress, reported
-from ...text import clock
+from ...state.text import clock
 from .content import MEASURES, Chart, Choices, Layer, Page, Reading, over_time, read_all
 
 ORDER = "Order M"

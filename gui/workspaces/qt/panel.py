@@ -1,11 +1,11 @@
 """The QT workspace: a row of views, the chosen one's charts, and its measures beside them."""
 
+from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtGui import QAction, QHideEvent, QShowEvent
 from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
@@ -21,8 +21,8 @@ from ....core.errors import Unknown, explain
 from ....core.methods.qt.instability import MINUTE_S
 from ....core.progress import Progress
 from ....core.results.results import Results
-from ...document import Document
-from ...text import plain_label
+from ...state.document import Document
+from ...widgets.labels import plain_label
 from .canvas import Canvas
 from .content import TIME, Choices, Page
 from .lasso import Lasso
@@ -31,9 +31,6 @@ from .readings import make_readings, show_readings
 from .scope import ScopeBoxes, fill_box, make_box
 from .views import LEADS, STABILITY, VIEWS, View
 
-if TYPE_CHECKING:
-    from ...actions import Actions
-
 _LANE = "qt"
 _SIDE_PX = 236
 _LASSO_COMMANDS = ("qt_next", "qt_exclude", "qt_include", "qt_let_go")
@@ -41,15 +38,15 @@ Request = tuple[Results, View, Choices]
 
 
 class QtPanel(QWidget):
-    def __init__(self, document: Document, actions: "Actions") -> None:
+    def __init__(self, document: Document, actions: Mapping[str, QAction], lasso: Lasso) -> None:
         super().__init__()
-        self._document, self._actions = document, actions
+        self._document = document
         self._asked: Request | None = None
         self._shown: tuple[Request, Page] | None = None
         self._series: dict[str, str] = {}
         self._order_by_minute: dict[int, int] = {}
         self._canvases: dict[str, Canvas] = {}
-        self.lasso, self.scope = Lasso(document, self), ScopeBoxes(document)
+        self.lasso, self.scope = lasso, ScopeBoxes(document)
         self.tabs = QTabBar(expanding=False, drawBase=False)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for view in VIEWS:
@@ -216,13 +213,12 @@ class QtPanel(QWidget):
         self._refresh()
 
     def _on_lasso(self) -> None:
-        self._actions.refresh()
         self._show_state()
         self._mark()
 
     def _on_beat_clicked(self, beat: int) -> None:
         if self._has_current_beats:
-            self._document.go_to_beat(beat)
+            self._document.go.to_beat(beat)
 
     def _on_lassoed(self, beats: np.ndarray) -> None:
         if self._has_current_beats:
@@ -230,7 +226,7 @@ class QtPanel(QWidget):
 
     def _on_clicked(self, axis: str, place: float) -> None:
         if axis == TIME:
-            self._document.go_to_time(place)
+            self._document.go.to_time(place)
         elif axis == ORDER and self._asked:
             self._order_by_minute[self._asked[2].minute] = max(round(place), 1)
             self._refresh()

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
 )
 
 from ....core.errors import Unknown
-from ... import theme
-from ...panels.lists import make_list
+from ...widgets import theme
+from ...widgets.lists import make_list
 from .content import Reading
 
 

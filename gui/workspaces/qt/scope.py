@@ -6,39 +6,18 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
-    QDialog,
-    QDialogButtonBox,
-    QDoubleSpinBox,
-    QFormLayout,
     QSizePolicy,
-    QWidget,
 )
 
-from ....core.errors import SettingsError
-from ....core.methods.qt.settings import BEST_LEAD, QtSettings
+from ....core.methods.qt.settings import BEST_LEAD
 from ....core.recording.leads import GLOBAL
-from ...document import Document
-from ...text import clock, plain_label
-
-_FIELDS = (
-    ("start_s", "From", " s", 3, ""),
-    ("end_s", "To", " s", 3, "the end"),
-    ("window_s", "Sliding windows", " s", 0, "none"),
-    ("window_step_s", "Step between windows", " s", 0, "their length"),
-    ("outlier_mads", "Outliers beyond", " MADs", 1, "keep all"),
-    ("longest_gap_s", "Longest gap to bridge", " s", 1, ""),
-    ("memory_s", "Memory", " s", 0, ""),
-    ("epoch_s", "Epochs of variability", " s", 0, ""),
-    ("min_sampling_hz", "Least sampling rate for variability", " Hz", 0, "any"),
-    ("arx_error_ms2", "ARX error limit", " ms²", 2, ""),
-    ("arx_max_order", "ARX highest order", "", 0, ""),
-    ("arx_cancellation", "Pole-zero cancellation within", "", 3, "never"),
-)
+from ...state.document import Document
+from ...state.text import clock
 
 
 def change_settings(document: Document, **changes: Any) -> None:
-    if document.project is not None and document.can_edit:
-        settings = document.project.settings
+    if document.can_edit:
+        settings = document.settings
         document.analyse(replace(settings, qt=replace(settings.qt, **changes)))
 
 
@@ -101,47 +80,3 @@ class ScopeBoxes:
         elif self.span.currentData() == "selected":
             measure_selected_span(self._document)
         self.refresh()
-
-
-class SettingsDialog(QDialog):
-    def __init__(self, parent: QWidget, settings: QtSettings) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("QT settings")
-        self.settings, form = settings, QFormLayout(self)
-        self.fields: dict[str, QDoubleSpinBox] = {}
-        for name, title, unit, decimals, at_zero in _FIELDS:
-            field = self.fields[name] = QDoubleSpinBox()
-            field.setDecimals(decimals)
-            field.setRange(0, 1e7)
-            field.setSuffix(unit)
-            field.setSpecialValueText(at_zero)
-            field.setToolTip(f"qt.{name}")
-            form.addRow(title, field)
-        self._show(settings)
-        self._opened_with = {name: field.value() for name, field in self.fields.items()}
-        self.complaint = plain_label(wrap=True)
-        kind = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(kind.Ok | kind.Cancel | kind.RestoreDefaults)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        buttons.button(kind.RestoreDefaults).clicked.connect(lambda: self._show(QtSettings()))
-        form.addRow(self.complaint)
-        form.addRow(buttons)
-
-    def _show(self, settings: QtSettings) -> None:
-        for name, field in self.fields.items():
-            field.setValue(getattr(settings, name))
-
-    def accept(self) -> None:
-        """A field that was left alone keeps the digits that it does not show."""
-        changes = {
-            name: type(getattr(QtSettings, name))(field.value())
-            for name, field in self.fields.items()
-            if field.value() != self._opened_with[name]
-        }
-        try:
-            self.settings = replace(self.settings, **changes)
-        except SettingsError as error:
-            self.complaint.setText(str(error))
-        else:
-            super().accept()

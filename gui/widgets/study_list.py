@@ -1,0 +1,192 @@
+"""The records of an opened folder, each with its state, flags and headline values."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTreeWidgetItem, QWidget
+
+from ...core.project.review.state import DONE, FAILED, STATES, Headline
+from ..state.document import Document
+from ..state.text import counted, number
+from . import theme
+from .labels import ElidedLabel, plain_tip
+from .lists import column_of, make_list, row_of
+
+_TITLES = {
+    "Record": "Click a title to sort.",
+    "State": "new, analysed, in review, done or failed",
+    "⚑": "Beats to review, and ! for warnings",
+    "HR": "Heart rate in bpm",
+    "QTcF": "Median QTc (Fridericia) in ms",
+}
+_WIDEST = ("", "in review", "000!", "000", "QTcF")
+
+
+@dataclass(eq=False)
+class Entry:
+    """`path` is the project once there is one, and until then the recording."""
+
+    name: str
+    path: Path
+    place: int
+    headline: Headline = field(default_factory=Headline)
+
+
+class _Item(QTreeWidgetItem):
+    def __init__(self, entry: Entry) -> None:
+        super().__init__()
+        self.entry = entry
+        for column in range(2, len(_TITLES)):
+            self.setTextAlignment(column, Qt.AlignmentFlag.AlignRight)
+
+    def key(self, column: int) -> tuple[float, int]:
+        told = self.entry.headline
+        flags = told.n_queued + 0.5 * bool(told.warnings)
+        value = (self.entry.place, STATES.index(told.state), flags, told.hr_bpm, told.qtc_ms)[
+            column
+        ]
+        return -math.inf if math.isnan(value) else value, self.entry.place
+
+    def __lt__(self, other: QTreeWidgetItem) -> bool:
+        assert isinstance(other, _Item)
+        column = self.treeWidget().header().sortIndicatorSection()
+        return self.key(column) < other.key(column)
+
+
+class StudyList(QWidget):
+    """It is sorted only when a title is clicked, so that rows stay put during a review."""
+
+    chosen = Signal(object)
+    filled = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._items: dict[Entry, _Item] = {}
+        self._look: object = None
+        self.list = make_list("Records of the study", list(_TITLES))
+        self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        header = self.list.header()
+        header.setStretchLastSection(False)
+        header.setMinimumSectionSize(20)
+        header.setSectionsClickable(True)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        for column, (tip, widest) in enumerate(zip(_TITLES.values(), _WIDEST, strict=True)):
+            self.list.headerItem().setToolTip(column, tip)
+            if column > 1:
+                self.list.headerItem().setTextAlignment(column, Qt.AlignmentFlag.AlignRight)
+            header.resizeSection(column, self.fontMetrics().horizontalAdvance(widest) + 9)
+        header.sortIndicatorChanged.connect(self.list.sortItems)
+        self.filter = QLineEdit(placeholderText="Name or warning", clearButtonEnabled=True)
+        self.filter.setAccessibleName("Filter the records")
+        self.states = QComboBox()
+        self.states.setAccessibleName("Show the records in one state")
+        self.states.addItems(["all", "not done", "flagged", *STATES])
+        self.tally = ElidedLabel("muted")
+        layout = column_of(row_of(self.filter, self.states), self.list, self.tally)
+        layout.setContentsMargins(4, 4, 4, 4)
+        self.setLayout(layout)
+        self.list.itemClicked.connect(self._choose)
+        self.list.itemActivated.connect(self._choose)
+        self.filter.textChanged.connect(self._apply_filter)
+        self.filter.returnPressed.connect(self.list.setFocus)
+        self.states.currentIndexChanged.connect(self._apply_filter)
+        document.changed.connect(self._follow_look)
+        self.hide()
+
+    @property
+    def entries(self) -> list[Entry]:
+        """In the order of the rows, also those filtered out."""
+        items = map(self.list.topLevelItem, range(self.list.topLevelItemCount()))
+        return [item.entry for item in items if isinstance(item, _Item)]
+
+    def show_entries(self, entries: list[Entry]) -> None:
+        self.list.clear()
+        self.list.header().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
+        self._items = {entry: _Item(entry) for entry in entries}
+        self.list.addTopLevelItems(list(self._items.values()))
+        self.update_entries(entries)
+        self.show()
+        self.filled.emit()
+
+    @property
+    def wanted_width_px(self) -> int:
+        """Enough to show the longest name whole."""
+        longest = sorted((entry.name for entry in self._items), key=len)[-20:]
+        name_px = max(map(self.fontMetrics().horizontalAdvance, [*longest, "Record"]))
+        others_px = sum(map(self.list.columnWidth, range(1, len(_TITLES))))
+        return name_px + others_px + self.list.verticalScrollBar().sizeHint().width() + 20
+
+    def update_entries(self, entries: list[Entry]) -> None:
+        colours, is_blind = theme.current(), self._document.is_blind
+        for entry in entries:
+            item, told = self._items[entry], entry.headline
+            cells = [
+                f"#{entry.place + 1}" if is_blind else entry.name,
+                told.state,
+                f"{_short(told.n_queued)}{'!' * bool(told.warnings)}",
+                *("" if math.isnan(v) else number(v) for v in (told.hr_bpm, told.qtc_ms)),
+            ]
+            notes = [
+                entry.name,
+                *[f"{counted(told.n_queued, 'beat')} to review."] * bool(told.n_queued),
+            ]
+            tip = "" if is_blind else plain_tip("\n".join([*notes, *told.warnings]))
+            for column, text in enumerate(cells):
+                item.setText(column, text)
+                item.setToolTip(column, tip)
+            colour = {DONE: colours.p_wave, FAILED: colours.qrs}.get(told.state, colours.muted)
+            item.setForeground(1, QColor(colour))
+            item.setHidden(not self._passes(entry))
+        self._count()
+
+    def mark(self, entry: Entry | None) -> None:
+        if entry is None:
+            self.list.clearSelection()
+        else:
+            self.list.setCurrentItem(self._items[entry])
+
+    def neighbour(self, entry: Entry | None, step: int) -> Entry | None:
+        """The next row that the filter lets through, passing over records that failed."""
+        entries = self.entries[::step]
+        onward = entries[entries.index(entry) + 1 :] if entry in self._items and entry else entries
+        return next(
+            (other for other in onward if self._passes(other) and other.headline.state != FAILED),
+            None,
+        )
+
+    def _passes(self, entry: Entry) -> bool:
+        told, wanted = entry.headline, self.states.currentText()
+        states = {"all", told.state, "not done" * (told.state != DONE)}
+        states.add("flagged" * bool(told.n_queued or told.warnings))
+        texts = [f"#{entry.place + 1}"] if self._document.is_blind else [entry.name, *told.warnings]
+        return (
+            wanted in states and self.filter.text().strip().casefold() in " ".join(texts).casefold()
+        )
+
+    def _apply_filter(self) -> None:
+        for entry, item in self._items.items():
+            item.setHidden(not self._passes(entry))
+
+    def _count(self) -> None:
+        n_done = sum(entry.headline.state == DONE for entry in self._items)
+        self.tally.setText(f"{n_done:,} of {len(self._items):,} done")
+
+    def _follow_look(self) -> None:
+        if (look := (theme.current(), self._document.is_blind)) != self._look:
+            self._look = look
+            for column in range(2, len(_TITLES)):
+                self.list.setColumnHidden(column, self._document.is_blind)
+            self.update_entries(list(self._items))
+
+    def _choose(self, item: QTreeWidgetItem) -> None:
+        assert isinstance(item, _Item)
+        self.chosen.emit(item.entry)
+
+
+def _short(count: int) -> str:
+    return f"{count // 1000}k" if count >= 1000 else str(count or "")

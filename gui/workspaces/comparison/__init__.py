@@ -1,1 +1,0 @@
-"""Marks from elsewhere, laid over those of the project."""

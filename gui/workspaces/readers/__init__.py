@@ -1,0 +1,1 @@
+"""The Readers workspace: marks from elsewhere, laid over those of the project."""

@@ -1,0 +1,24 @@
+"""The workspaces, in the order of their tabs and of their keys from Ctrl+1 on."""
+
+from typing import Any
+
+from .alternans.workspace import AlternansWorkspace
+from .gallery.workspace import GalleryWorkspace
+from .history.workspace import HistoryWorkspace
+from .loop.workspace import LoopWorkspace
+from .methods.workspace import MethodsWorkspace
+from .qt.workspace import QtWorkspace
+from .readers.workspace import ReadersWorkspace
+from .review.workspace import ReviewWorkspace
+from .workspace import Workspace
+
+WORKSPACES: tuple[type[Workspace[Any]], ...] = (
+    ReviewWorkspace,
+    GalleryWorkspace,
+    AlternansWorkspace,
+    QtWorkspace,
+    LoopWorkspace,
+    MethodsWorkspace,
+    ReadersWorkspace,
+    HistoryWorkspace,
+)
