@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from ...core.recording.recording import ReadOptions
+from ..core.recording.recording import ReadOptions
 
 _USE_BATCH = "To analyse without a window, use: repolar batch INPUT... -o DIR"
 _DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
@@ -36,7 +36,7 @@ def launch(path: Path | None, demo: bool, reading: ReadOptions) -> int:
     application = QApplication(sys.argv[:1])
     qInstallMessageHandler(None)
 
-    from .application import run
+    from .app.application import run
 
     return run(application, path, demo, reading)
 
