@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from ...core.beats.beats import CLASS_NAMES
-from ...core.results.edits.log import ExcludeLead
+from ...core.results.edits.exclusions import ExcludeLead
 from ..dialogs.clock import set_clock
 from ..dialogs.leads import ExcludeLeadsDialog
 from ..state import editing

@@ -1,10 +1,10 @@
 """The Help menu."""
 
 from functools import partial
-from importlib.metadata import version
 
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from ...core.version import VERSION
 from ..dialogs.keys import KeysDialog
 from ..state.document import Document
 from ..widgets.questions import ask
@@ -32,5 +32,5 @@ def _show_keys(parent: QWidget, actions: Actions) -> None:
 
 def _show_about(parent: QWidget, document: Document) -> None:
     log = f"\n\nErrors are logged in {document.log_path}" if document.log_path else ""
-    text = f"Repolar {version('repolar')}\nFor research use only. Not a medical device.{log}"
+    text = f"Repolar {VERSION}\nFor research use only. Not a medical device.{log}"
     ask(parent, text, QMessageBox.StandardButton.Ok)

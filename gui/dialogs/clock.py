@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from ...core.results.edits.review_edits import SetClock
+from ...core.results.edits.notes import set_clock_edit
 from ..state.document import Document
 from ..state.text import DAY_S, parse_clock_s, time_of_day
 from ..widgets.questions import ask_text
@@ -16,4 +16,4 @@ def set_clock(parent: QWidget, document: Document) -> None:
     known = "" if document.start_clock_s is None else time_of_day(document.start_clock_s)
     text = ask_text(parent, "Clock time", "Time of day at the first sample", known, complaint)
     if text is not None and (clock_s := parse_clock_s(text, in_hours=True)) is not None:
-        document.edit(lambda project: project.make_step([SetClock(0.0, clock_s)]))
+        document.edit(lambda project: project.make_step([set_clock_edit(clock_s)]))

@@ -14,10 +14,13 @@ from ...core.errors import Cancelled, RepolarError, explain
 from ...core.kernels import nearest
 from ...core.progress import Progress
 from ...core.project.project import Project
-from ...core.results.edits.log import AddBeat, DeleteBeat, EditLog, PropagateMark, ResetMark
-from ...core.results.edits.review import start_clock_s
+from ...core.results.edits.base import LevelEdit
+from ...core.results.edits.beats import AddBeat, DeleteBeat
+from ...core.results.edits.log import EditLog
+from ...core.results.edits.marks import ResetMark
+from ...core.results.edits.notes import start_clock_s
+from ...core.results.edits.propagation import PropagateMark
 from ...core.results.inspection import load_kernels
-from ...core.results.level import LevelEdit
 from ...core.results.results import Results
 from ...core.results.settings import Settings
 from .navigator import Navigator

@@ -5,7 +5,7 @@ import numpy as np
 from ...core.conditioning.clean import WORKING_HZ
 from ...core.delineation.marks import T_END, T_PEAK
 from ...core.recording.leads import GLOBAL
-from ...core.results.edits.edit_rules import drag_limits_s
+from ...core.results.edits.marks import drag_limits_s
 from ...core.results.inspection import tangent_of
 from ...core.results.results import Results
 from .document import Document

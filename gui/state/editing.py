@@ -4,8 +4,8 @@ import numpy as np
 
 from ...core.delineation.marks import MARK_TITLES, MARKS, T_END
 from ...core.kernels import between
-from ...core.results.edits import edit_rules
-from ...core.results.edits.edit_rules import MarkChange, drag_limits_s
+from ...core.results.edits.beats import add_beat_edit, delete_beat_edit
+from ...core.results.edits.marks import MarkChange, drag_limits_s
 from ...core.results.results import Results
 from .document import Document
 
@@ -95,7 +95,7 @@ def reset_marks(document: Document, mark: int | None = None) -> None:
 
 def add_beat(document: Document, time_s: float) -> None:
     document.edit(
-        lambda project: project.make_step([edit_rules.add_beat_edit(project.results, time_s)]),
+        lambda project: project.make_step([add_beat_edit(project.results, time_s)]),
         then=lambda: document.go.select_qrs_near(time_s),
     )
 
@@ -114,7 +114,7 @@ def add_missed_beat(document: Document) -> None:
 
 def delete_beats(document: Document) -> None:
     results = _in_hand(document)[0]
-    edits = [edit_rules.delete_beat_edit(results, beat) for beat in chosen_beats(document)]
+    edits = [delete_beat_edit(results, beat) for beat in chosen_beats(document)]
     document.edit(lambda project: project.make_step(edits))
 
 

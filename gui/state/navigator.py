@@ -6,8 +6,9 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from ...core.kernels import nearest
+from ...core.results.edits.base import MarkEdit, WholeRecordEdit
 from ...core.results.edits.episodes import EpisodeEdit
-from ...core.results.edits.log import LogEntry, MarkEdit, WholeRecordEdit
+from ...core.results.edits.log import LogEntry
 from ...core.results.results import Results
 from .selection import Selection
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from ...core.progress import Progress
+from ...core.results.edits.propagation import Carried, plan_propagation
 from ...core.results.preview import logged_edits, narrowed
-from ...core.results.propagation import Carried, plan_propagation
 from .document import Document
 
 

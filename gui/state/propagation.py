@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from ...core.delineation.marks import MARKS
-from ...core.results.propagation import Carried
+from ...core.results.edits.propagation import Carried
 from ...core.results.results import Results
 
 

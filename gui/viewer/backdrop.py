@@ -10,7 +10,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap
 from ...core.conditioning.quality import GOOD, QUALITIES, WINDOW_S
 from ...core.kernels import runs
 from ...core.results.edits.episodes import REJECTED
-from ...core.results.edits.log import ExcludeSpan
+from ...core.results.edits.exclusions import ExcludeSpan
 from ...core.results.level import BeatLevel
 from ...core.results.results import Results
 from ..state.document import Document

@@ -8,7 +8,7 @@ from ...core.delineation.marks import T_END, T_PEAK
 from ...core.errors import RepolarError
 from ...core.project.review.groups import OFFSETS_MS
 from ...core.recording.leads import GLOBAL
-from ...core.results.edits.edit_rules import beat_limits_s
+from ...core.results.edits.marks import beat_limits_s
 from ...core.results.inspection import local_median_mv, tangent_of
 from ...core.results.results import Results
 from ..state.document import Document

@@ -2,9 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from ...core.results.edits.edit_rules import LONGEST_NOTE
-from ...core.results.edits.review import Note
-from ...core.results.edits.review_edits import RemoveNote
+from ...core.results.edits.notes import LONGEST_NOTE, Note, remove_note_edit
 from ..state.document import Document
 from ..widgets.questions import ask_text
 
@@ -34,4 +32,4 @@ def add_note(
 
 
 def remove_note(document: Document, note: Note) -> None:
-    document.edit(lambda project: project.make_step([RemoveNote(note.time_s, note.text)]))
+    document.edit(lambda project: project.make_step([remove_note_edit(project.results, note)]))

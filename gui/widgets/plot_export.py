@@ -12,8 +12,9 @@ from PySide6.QtGui import QContextMenuEvent, QImage
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox
 
+from ...core.analyses.columns import table
 from ...core.errors import explain
-from ...core.export.csv_files import table, write_csv
+from ...core.export.csv_files import write_csv
 from ...core.files import replacing
 from .plot_painting import paint_plot
 from .questions import ask

@@ -23,7 +23,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 from repolar.core.delineation.marks import T_END
-from repolar.gui.application import make_window
+from repolar.gui.app.application import make_window
 
 START = """
 import gc, os, pathlib, sys
@@ -31,7 +31,7 @@ import repolar.core
 gc.disable()
 from PySide6.QtWidgets import QApplication
 application = QApplication([])
-from repolar.gui.application import make_window
+from repolar.gui.app.application import make_window
 window = make_window(application, pathlib.Path(sys.argv[1]))
 window.repaint()
 os._exit(0)
@@ -78,7 +78,7 @@ class Bench:
 
     def open(self, path, is_done):
         before = self.document.project
-        self.window.files.open_path(path)
+        self.window.opening.open_path(path)
         return self.wait(lambda: self.document.project is not before and is_done())
 
     def frames(self, what, actions):
@@ -88,7 +88,7 @@ class Bench:
 
     def pan_and_zoom(self):
         selection, trace = self.document.selection, self.trace
-        self.document.go_to_time(selection.duration_s / 2)
+        self.document.go.to_time(selection.duration_s / 2)
         trace.toggle_whole()
         self.application.processEvents()
         took_ms, stall_ms = self.rest()
@@ -113,7 +113,7 @@ class Bench:
         document, times_ms, stalls_ms = self.document, [], []
         usable = np.flatnonzero(document.results.usable)
         beat = int(usable[len(usable) // 2])
-        document.go_to_beat(beat)
+        document.go.to_beat(beat)
         for _ in range(9):
             stalls_ms.append(self.rest()[1])
             later_s = document.results.marks_s()[beat, T_END] + 0.002

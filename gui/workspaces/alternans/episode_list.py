@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from ....core.analyses.alternans.measures import EPISODE_MEASURES
 from ....core.methods.alternans.episodes import Episode
-from ....core.results.alternans.replay import AUTOMATIC, Review
+from ....core.results.edits.episodes import AUTOMATIC, Review
 from ....core.results.results import Results
 from ...state.text import clock, number
 from ...widgets import theme

@@ -15,8 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from ....core.analyses.alternans.measures import why_alternans_is_untested
-from ....core.project.episode_review import LONGEST_COMMENT
-from ....core.results.alternans.replay import Review, Span
+from ....core.results.edits.episodes import LONGEST_COMMENT, Review, Span
 from ....core.results.results import Results
 from ...state.document import Document
 from ...widgets.labels import plain_label

@@ -6,7 +6,7 @@ from datetime import datetime
 from PySide6.QtGui import QAction
 
 from ....core.export.audit_table import before_and_after
-from ....core.results.edits.log import WholeRecordEdit
+from ....core.results.edits.base import WholeRecordEdit
 from ...state.document import Document
 from ...widgets.lists import LongList, action_button, column_of, side_by_side
 from ..panel import Panel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ....core.analyses.morphology.loops import median_between, read_beat
 from ....core.errors import Unknown
 from ....core.methods.morphology.loops import BeatSignal
-from ....core.results.edits.beats import find_beat
+from ....core.results.edits.targets import find_beat
 from ....core.results.results import Results
 from ...state.text import clock
 

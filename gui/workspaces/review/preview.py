@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDoubleSpinBox, QScrollArea, QVBoxLayout, QWidget
 
-from ....core.results.edits.log import mark_title
+from ....core.results.edits.marks import mark_title
 from ....core.results.preview import describe_carried
 from ...state.document import Document
 from ...widgets.labels import ElidedLabel, plain_label

@@ -10,10 +10,12 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from repolar.core import Project, Recording, SimulationSettings, simulate
+from repolar.core.analyses.morphology import morphology
 from repolar.core.analyses.morphology.morphology import morphology_of
 from repolar.core.delineation.marks import QRS_END, T_END, T_PEAK
 from repolar.core.methods.morphology.indices import angle_deg
 from repolar.core.recording.derived import KORS
+from repolar.core.results.cache import is_cached
 from repolar.core.simulation.heart import make_ventricle
 from repolar.gui.widgets import theme
 from repolar.gui.widgets.plot_export import save_plot
@@ -103,12 +105,12 @@ def test_a_mark_shows_while_it_is_dragged_and_the_values_follow(user, loop):
     user.drag(user.trace, user.mark_point(beat, T_END), -4, while_held)
     shift_s = -4 / user.trace.paper.px_per_s
     assert held == pytest.approx([before_s + shift_s, before_ms + 1000 * shift_s], abs=0.11)
-    morphology = morphology_of(user.results)
+    measured = morphology_of(user.results)
     for name in ("t_width_ms", "tpt_deg", "gradient_mv_ms"):
         assert float(row(loop, name).text(1)) == pytest.approx(
-            morphology.per_beat(name)[beat], abs=0.06
+            measured.per_beat(name)[beat], abs=0.06
         )
-        assert float(row(loop, name).text(2)) == pytest.approx(morphology.overall(name), abs=0.06)
+        assert float(row(loop, name).text(2)) == pytest.approx(measured.overall(name), abs=0.06)
     user.press("Ctrl+Z")
     assert loop.space.shown.loop.marks_s[T_END] == before_s
 
@@ -217,4 +219,4 @@ def test_what_the_leads_cannot_support_is_said(start):
 
 def test_a_hidden_workspace_does_no_work(user):
     assert user.panel("loop").space.shown is None
-    assert "morphology" not in user.results._derived
+    assert not is_cached(morphology._measured, user.results)

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication
 from qt_truth import TILT
 
 from repolar.core import Project, simulate
-from repolar.core.export.qt_tables import qt_table
+from repolar.core.export.tables import qt_table
 from repolar.gui.widgets.plot_export import save_plot
 from repolar.gui.workspaces.qt.chart_plot import inside
 from repolar.gui.workspaces.qt.views import VIEWS
