@@ -42,7 +42,7 @@ def test_reopens_whole_with_undo_and_redo(saved):
 
 def test_file_is_plain_hdf5_with_units(saved):
     with h5py.File(saved.path) as file:
-        assert file.attrs["format_version"] == 2
+        assert file.attrs["format_version"] == 3
         assert file["recording/signal"].attrs["unit"] == "mV"
         assert file["automatic/beats/time_s"].attrs["unit"] == "s"
         assert b"move_mark" in file["log"][0]
