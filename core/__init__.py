@@ -19,6 +19,7 @@ from .methods.qt.settings import QtSettings
 from .project.project import Project
 from .project.review.annotations import adopt_annotations, compare_annotations
 from .recording.recording import Recording
+from .results.reading.settings import ReadingSettings
 from .results.results import Results
 from .results.settings import Settings
 from .simulation.settings import SimulationSettings
@@ -37,6 +38,7 @@ __all__ = [
     "MorphologySettings",
     "Project",
     "QtSettings",
+    "ReadingSettings",
     "Recording",
     "RepolarError",
     "Results",

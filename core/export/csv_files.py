@@ -67,7 +67,3 @@ def write_csv(path: Path, parts: Iterable[Part]) -> None:
             if number == 0:
                 writer.writerow(as_text(name) for name in part)
             writer.writerows(zip(*(_csv_cells(column) for _, column in part.items()), strict=True))
-
-
-# TRANSITIONAL
-from repolar.core.analyses.columns import table as table  # noqa: E402

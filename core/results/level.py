@@ -1,7 +1,6 @@
 """The results that depend on the beats alone."""
 
-from collections.abc import Callable, Hashable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,8 +13,6 @@ from .edits.exclusions import excluded_beats
 from .edits.marks import ResetMark
 from .edits.propagation import PropagatedMarks, PropagateMark, collect_propagated
 from .remeasured import Neighbourhood, Remeasured
-
-T = TypeVar("T")
 
 
 class BeatLevel:
@@ -37,7 +34,6 @@ class BeatLevel:
         # These two are slow on a day's beats and seldom change, so the last of each is kept.
         self._propagated: tuple[list[PropagateMark | ResetMark], PropagatedMarks] | None = None
         self.last_marks_under_hand: tuple[PropagatedMarks, int, np.ndarray] | None = None
-        self._kept_for_views: dict[Hashable, Any] = {}
 
     def per_beat(self, array_of: Callable[[Delineation], np.ndarray]) -> np.ndarray:
         """One of the delineation's arrays, with a row for each beat as the edits leave them.
@@ -62,13 +58,3 @@ class BeatLevel:
             kept = edits, collect_propagated(edits, self.edited.beats.time_s, columns)
             self._propagated = kept
         return kept[1]
-
-    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """TRANSITIONAL: for the window, until it keeps its own values."""
-        if key not in self._kept_for_views:
-            self._kept_for_views[key] = compute()
-        return self._kept_for_views[key]
-
-
-# TRANSITIONAL
-from repolar.core.results.edits.base import LevelEdit as LevelEdit  # noqa: E402

@@ -1,21 +1,21 @@
 """What the user sees: the automatic results plus the edits in force."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from ..beats.beats import Beats
 from ..conditioning.baseline import read_levelled
-from ..delineation.marks import MARKS, T_END
+from ..delineation.marks import MARKS, QRS_ON, T_END
 from ..errors import EditError, Unknown
-from ..methods.alternans.comparison import Reading
+from ..methods.alternans.comparison import Reading as MethodReading
 from ..methods.alternans.episodes import Episode
 from ..methods.alternans.examination import Examination, OddEven
 from ..methods.alternans.scan import Track
 from ..methods.alternans.segments import Segments
-from ..methods.qt.exclusions import exclusions
+from ..methods.qt.exclusions import PLAUSIBLE_QT_MS, exclusions
 from ..methods.qt.intervals import Intervals, measure_intervals
 from ..progress import Progress, no_progress
 from ..recording.leads import GLOBAL
@@ -33,6 +33,8 @@ from .edits.propagation import (
 from .edits.review import accepted_beats
 from .inspection import clearest_lead, projection_directions
 from .level import BeatLevel
+from .reading.median_beat import MedianBeat
+from .reading.reading import Reading
 from .warnings import warnings_about
 
 T = TypeVar("T")
@@ -44,7 +46,6 @@ class Results:
 
     def __init__(self, level: BeatLevel, edits: Sequence[Edit]) -> None:
         self.level, self.edits = level, tuple(edits)
-        self._derived: dict[Hashable, Any] = {}
         self.recording = level.clean.recording
         self.settings = level.automatic.settings
         self.stages = level.automatic.stages
@@ -59,12 +60,6 @@ class Results:
         self.quality = level.automatic.quality
         self.excluded_leads = excluded_leads(edits)
 
-    def derived(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """TRANSITIONAL: for the window, until it keeps its own values."""
-        if key not in self._derived:
-            self._derived[key] = compute()
-        return self._derived[key]
-
     @cached_property
     def events(self) -> tuple[Event, ...]:
         """The file's event markers and the user's, in order of time."""
@@ -76,6 +71,10 @@ class Results:
         """The user's events and comments."""
         return notes_of(self.edits)
 
+    def with_edits(self, edits: Sequence[Edit]) -> "Results":
+        """The snapshot that further edits would give. They must leave the beats as they are."""
+        return Results(self.level, (*self.edits, *edits)) if edits else self
+
     def column_of(self, lead: str) -> int:
         if lead not in self.columns:
             raise EditError(f"There are no marks for {lead!r}, only {', '.join(self.columns)}.")
@@ -86,7 +85,7 @@ class Results:
         column = self.column_of(lead)
         kept = self.level.last_marks_under_hand
         if kept is None or kept[0] is not self.propagated_marks or kept[1] != column:
-            block_s = self._under_hand_s(slice(0, len(self.beats)), slice(column, column + 1))
+            block_s = self.under_hand_s(slice(0, len(self.beats)), slice(column, column + 1))
             kept = self.propagated_marks, column, np.asfortranarray(block_s[:, 0])
             self.level.last_marks_under_hand = kept
         marks_s = kept[2].copy("F")
@@ -97,14 +96,14 @@ class Results:
     def mark_block_s(self, beats: slice, n_columns: int | None = None) -> np.ndarray:
         """Beat x column x mark for a range of beats, in the first `n_columns` or all."""
         rows = range(len(self.beats))[beats]
-        block_s = self._under_hand_s(beats, slice(0, n_columns or len(self.columns)))
+        block_s = self.under_hand_s(beats, slice(0, n_columns or len(self.columns)))
         for beat in rows if len(rows) < len(self.hand_marks) else self.hand_marks:
             if beat in rows and beat in self.hand_marks:
                 overlay(block_s[beat - rows.start], self.hand_marks[beat])
         return block_s
 
-    def _under_hand_s(self, beats: slice, columns: slice) -> np.ndarray:
-        """The automatic marks with the propagated ones."""
+    def under_hand_s(self, beats: slice, columns: slice) -> np.ndarray:
+        """Beat x column x mark: the automatic marks with the propagated ones."""
         rows, edited = range(len(self.beats))[beats], self.level.edited
         automatic = self.level.automatic.marks
         if automatic is None or not len(automatic.offsets_s):
@@ -123,14 +122,35 @@ class Results:
         return measure_intervals(self.marks_s(), self.beats.rr_s)
 
     @cached_property
+    def reading(self) -> Reading:
+        """The record's intervals, by the reading protocol."""
+        return Reading(self)
+
+    @cached_property
+    def median_beat(self) -> MedianBeat:
+        return MedianBeat(self)
+
+    def set_by_hand(
+        self, lead: str = GLOBAL, marks: Sequence[int] = range(len(MARKS))
+    ) -> np.ndarray:
+        """Per beat, whether the reader set one of these marks in that lead."""
+        keys = {(self.column_of(lead), mark) for mark in marks}
+        is_set = np.zeros(len(self.beats), bool)
+        is_set[[beat for beat, own in self.hand_marks.items() if not keys.isdisjoint(own)]] = True
+        return is_set
+
+    @cached_property
     def confidence(self) -> np.ndarray:
         """Per beat, from 0 to 1, how far its global QT can be trusted; NaN if that is not known."""
+        return self._confidence_on(GLOBAL, self.intervals.qt_ms)
+
+    def _confidence_on(self, lead: str, qt_ms: np.ndarray) -> np.ndarray:
         confidence = self.level.per_beat(lambda marks: marks.confidence)
-        vouched = self.accepted & np.isfinite(self.intervals.qt_ms)
-        if (carried_s := self.propagated_marks.get((0, T_END))) is not None:
+        vouched = self.accepted & np.isfinite(qt_ms)
+        if (carried_s := self.propagated_marks.get((self.column_of(lead), T_END))) is not None:
             vouched |= np.isfinite(carried_s)
         np.fmax(confidence, _VOUCHED_CONFIDENCE, out=confidence, where=vouched)
-        confidence[[beat for beat, marks in self.hand_marks.items() if (0, T_END) in marks]] = 1
+        confidence[self.set_by_hand(lead, [T_END])] = 1
         return confidence
 
     @cached_property
@@ -146,7 +166,14 @@ class Results:
 
     @cached_property
     def exclusion(self) -> np.ndarray:
-        return exclusions(self.beats, self.intervals.qt_ms, self.confidence, self.level.excluded)
+        return self.exclusion_on(GLOBAL, self.intervals.qt_ms)
+
+    def exclusion_on(self, lead: str, qt_ms: np.ndarray) -> np.ndarray:
+        """Per beat, an index into `EXCLUSIONS`. A QT set by hand is never held implausible."""
+        confidence = self.confidence if lead == GLOBAL else self._confidence_on(lead, qt_ms)
+        by_hand = self.set_by_hand(lead, [QRS_ON, T_END])
+        judged_ms = np.where(by_hand, qt_ms.clip(*PLAUSIBLE_QT_MS), qt_ms)
+        return exclusions(self.beats, judged_ms, confidence, self.level.excluded)
 
     @property
     def usable(self) -> np.ndarray:
@@ -238,7 +265,7 @@ class Results:
 
     def compare_methods(
         self, episode: Episode, lead: str | None = None
-    ) -> dict[str, Reading | Unknown]:
+    ) -> dict[str, MethodReading | Unknown]:
         return self.alternans.compare_methods(episode, lead)
 
 

@@ -15,6 +15,7 @@ from ..files import read_text, replacing
 from ..methods.alternans.settings import AlternansSettings
 from ..methods.morphology.settings import MorphologySettings
 from ..methods.qt.settings import QtSettings
+from .reading.settings import ReadingSettings
 
 _MAX_FILE_BYTES = 1_000_000
 
@@ -26,6 +27,7 @@ class Settings:
     qt: QtSettings = field(default_factory=QtSettings)
     morphology: MorphologySettings = field(default_factory=MorphologySettings)
     delineation: DelineationSettings = field(default_factory=DelineationSettings)
+    reading: ReadingSettings = field(default_factory=ReadingSettings)
 
     def to_dict(self) -> dict[str, dict[str, Any]]:
         return asdict(self)

@@ -9,6 +9,7 @@ from ..conditioning.quality import poor_lead_warnings
 from .cache import cached
 from .inspection import swapped_leads
 from .level import BeatLevel
+from .reading.reach import unreached_corrections
 
 if TYPE_CHECKING:
     from .results import Results
@@ -60,5 +61,6 @@ def _poor_leads(level: BeatLevel, excluded: frozenset[str]) -> list[str]:
 
 
 def _about_edits(results: "Results") -> Iterator[str]:
+    yield from (one.message for one in unreached_corrections(results) if one.can_carry)
     if unmatched := results.n_unmatched_moves + results.level.edited.unmatched:
         yield f"Edits that match no beat of this analysis are idle: {unmatched}."

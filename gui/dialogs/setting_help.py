@@ -12,6 +12,7 @@ class Help(NamedTuple):
 
 
 SECTION_TITLES = {
+    "reading": "Reading",
     "delineation": "Marks",
     "conditioning": "Filters",
     "alternans": "Alternans",
@@ -19,6 +20,11 @@ SECTION_TITLES = {
     "morphology": "Shapes and loops",
 }
 CHOICE_TITLES = {
+    "reading.beats": {
+        "all": "All usable beats",
+        "median": "The median beat",
+        "read": "The beats set or accepted",
+    },
     "delineation.method": METHOD_TITLES,
     "delineation.t_end": {"threshold": "Where the wave fades", "tangent": "Tangent"},
     "conditioning.mains": {"auto": "Detect", "50": "50 Hz", "60": "60 Hz", "off": "Leave in"},
@@ -30,6 +36,14 @@ CHOICE_TITLES = {
     "morphology.vcg": {"auto": "Measured, else Kors", "kors": "Kors", "dower": "Inverse Dower"},
 }
 HELP = {
+    "reading.marks": Help(
+        "Marks", "", "Whose marks give the record's PR, QRS, QT and QTc: global, or a lead's name."
+    ),
+    "reading.beats": Help(
+        "Beats",
+        "",
+        "The usable beats give their median; those that you set or accepted, their mean.",
+    ),
     "delineation.method": Help(
         "Method",
         "",

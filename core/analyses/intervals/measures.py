@@ -1,36 +1,82 @@
-"""The intervals of each beat, and their medians over a recording."""
+"""The intervals of each beat, and those of the record by the reading protocol."""
+
+from typing import Any
 
 import numpy as np
 
 from ...beats.beats import LONGEST_RR_S
 from ...methods.qt.corrections import bazett_ms, fridericia_ms
 from ...methods.qt.intervals import Intervals
+from ...results.reading.reading import MIN_USABLE_BEATS
 from ...results.results import Results
 from ..declaration import BeatMeasure, Measure, RecordMeasure, Unknown
 
 IntervalMeasure = Measure[Intervals, np.ndarray]
-MIN_USABLE_BEATS = 3
 
 _LAGUNA = "Laguna et al. 2016, III-A"
+_NOT_MARKED = Unknown("the marks stage was not run")
 
 INTERVAL_MEASURES: tuple[IntervalMeasure, ...] = (
     Measure(
-        "rr_ms", "RR", "ms", "From the previous beat to this one.", lambda i: i.rr_ms,
+        name="rr_ms",
+        title="RR",
+        unit="ms",
+        description="From the previous beat to this one.",
+        compute=lambda intervals: intervals.rr_ms,
         needs=f"a previous beat within {LONGEST_RR_S:g} s, and no gap since",
     ),
-    Measure("pr_ms", "PR", "ms", "From P onset to QRS onset.", lambda i: i.pr_ms, needs="a P wave"),
-    Measure("qrs_ms", "QRS", "ms", "From QRS onset to QRS end.", lambda i: i.qrs_ms),
-    Measure("qt_ms", "QT", "ms", "From QRS onset to T end.", lambda i: i.qt_ms, _LAGUNA, "a T end"),
     Measure(
-        "qtc_fridericia_ms", "QTcF", "ms", "QT over the cube root of the preceding RR in seconds.",
-        lambda i: fridericia_ms(i.qt_ms, i.rr_ms), "Fridericia 1920", "QT and RR",
+        name="pr_ms",
+        title="PR",
+        unit="ms",
+        description="From P onset to QRS onset.",
+        compute=lambda intervals: intervals.pr_ms,
+        needs="a P wave",
     ),
     Measure(
-        "qtc_bazett_ms", "QTcB", "ms", "QT over the square root of the preceding RR in seconds.",
-        lambda i: bazett_ms(i.qt_ms, i.rr_ms), "Bazett 1920", "QT and RR",
+        name="qrs_ms",
+        title="QRS",
+        unit="ms",
+        description="From QRS onset to QRS end.",
+        compute=lambda intervals: intervals.qrs_ms,
     ),
-    Measure("tpe_ms", "Tpe", "ms", "From T peak to T end.", lambda i: i.tpe_ms, _LAGUNA, "a T end"),
-)  # fmt: skip
+    Measure(
+        name="qt_ms",
+        title="QT",
+        unit="ms",
+        description="From QRS onset to T end.",
+        compute=lambda intervals: intervals.qt_ms,
+        source=_LAGUNA,
+        needs="a T end",
+    ),
+    Measure(
+        name="qtc_fridericia_ms",
+        title="QTcF",
+        unit="ms",
+        description="QT over the cube root of the preceding RR in seconds.",
+        compute=lambda intervals: fridericia_ms(intervals.qt_ms, intervals.rr_ms),
+        source="Fridericia 1920",
+        needs="QT and RR",
+    ),
+    Measure(
+        name="qtc_bazett_ms",
+        title="QTcB",
+        unit="ms",
+        description="QT over the square root of the preceding RR in seconds.",
+        compute=lambda intervals: bazett_ms(intervals.qt_ms, intervals.rr_ms),
+        source="Bazett 1920",
+        needs="QT and RR",
+    ),
+    Measure(
+        name="tpe_ms",
+        title="Tpe",
+        unit="ms",
+        description="From T peak to T end.",
+        compute=lambda intervals: intervals.tpe_ms,
+        source=_LAGUNA,
+        needs="a T end",
+    ),
+)
 
 
 def _heart_rate_bpm(results: Results) -> float | Unknown:
@@ -41,47 +87,62 @@ def _heart_rate_bpm(results: Results) -> float | Unknown:
 
 
 def _n_usable(results: Results) -> float | Unknown:
-    if "marks" not in results.stages:
-        return Unknown("the marks stage was not run")
-    return float(results.usable.sum())
+    return float(results.usable.sum()) if "marks" in results.stages else _NOT_MARKED
+
+
+def _how_it_was_read(results: Results) -> str | Unknown:
+    return results.reading.describe() if "marks" in results.stages else _NOT_MARKED
 
 
 def as_median(measure: IntervalMeasure) -> RecordMeasure:
-    def median(results: Results) -> float | Unknown:
-        if isinstance(n_usable := _n_usable(results), Unknown):
-            return n_usable
-        values = measure.compute(results.intervals)[results.usable]
-        values = values[np.isfinite(values)]
-        if len(values) < MIN_USABLE_BEATS:
-            return Unknown(f"fewer than {MIN_USABLE_BEATS} usable beats have it")
-        if len(values) < n_usable / 2:
-            return Unknown("fewer than half of the usable beats have it")
-        return float(np.median(values))
-
-    description = f"{measure.description} Median over the usable beats."
-    needs = f"{MIN_USABLE_BEATS} usable beats that have it, and half of all usable beats"
-    return Measure(
-        measure.name, measure.title, measure.unit, description, median, measure.source, needs
-    )
+    """The record's value by the reading protocol: by default, the median over the usable beats."""
+    changes: dict[str, Any] = {
+        "description": f"{measure.description} For the whole recording, as `reading` says.",
+        "compute": lambda results: results.reading.value(measure.compute),
+        "needs": f"by default, {MIN_USABLE_BEATS} usable beats that have it, and half of them all",
+    }
+    return Measure(**vars(measure) | changes)
 
 
 def as_per_beat(measure: IntervalMeasure) -> BeatMeasure:
-    declared = vars(measure).copy()
-    declared["compute"] = lambda results: measure.compute(results.intervals)
-    return Measure(**declared)
+    """On the marks of the reading protocol."""
+    changes: dict[str, Any] = {"compute": lambda results: measure.compute(results.reading.per_beat)}
+    return Measure(**vars(measure) | changes)
 
 
 BEAT_MEASURES = tuple(as_per_beat(measure) for measure in INTERVAL_MEASURES)
 MEDIAN_MEASURES = tuple(as_median(measure) for measure in INTERVAL_MEASURES)
 RECORD_MEASURES: tuple[RecordMeasure, ...] = (
-    Measure("n_beats", "Beats", "", "Beats of all classes.", lambda r: len(r.beats), decimals=0),
     Measure(
-        "n_usable_beats", "Usable", "", "Normal beats with a plausible QT, clear of ectopic ones.",
-        _n_usable, decimals=0,
+        name="n_beats",
+        title="Beats",
+        unit="",
+        description="Beats of all classes.",
+        compute=lambda results: len(results.beats),
+        decimals=0,
     ),
     Measure(
-        "hr_bpm", "HR", "bpm", "60 over the mean RR in seconds, leaving out unclassified beats.",
-        _heart_rate_bpm, needs="two beats in a row",
+        name="n_usable_beats",
+        title="Usable beats",
+        unit="",
+        description="Normal beats with a plausible global QT, clear of ectopic ones.",
+        compute=_n_usable,
+        decimals=0,
+    ),
+    Measure(
+        name="hr_bpm",
+        title="HR",
+        unit="bpm",
+        description="60 over the mean RR in seconds, leaving out unclassified beats.",
+        compute=_heart_rate_bpm,
+        needs="two beats in a row",
     ),
     *MEDIAN_MEASURES,
-)  # fmt: skip
+    Measure(
+        name="reading",
+        title="Reading",
+        unit="",
+        description="Whose marks and which beats give this row's intervals and QTc.",
+        compute=_how_it_was_read,
+    ),
+)

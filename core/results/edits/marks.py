@@ -24,7 +24,7 @@ HandMarks = dict[int, dict[tuple[int, int], float]]
 UNTOUCHED = -np.inf
 """In place of a carried time, for a beat that no correction was carried to."""
 
-_FURTHEST_MARK_S = 1.5  # from its beat; beyond the longest QT seen in any rhythm
+FURTHEST_MARK_S = 1.5  # from its beat; beyond the longest QT seen in any rhythm
 _TOLERANCE_S = 1e-6  # rounding must not make two marks at one time cross
 
 
@@ -158,8 +158,8 @@ def beat_limits_s(results: "Results", beat: int) -> tuple[float, float]:
     before_s = time_s[beat - 1] if beat > 0 else 0.0
     after_s = time_s[beat + 1] if beat + 1 < len(time_s) else results.recording.duration_s
     own_s = time_s[beat]
-    return float(max(before_s, own_s - _FURTHEST_MARK_S)), float(
-        min(after_s, own_s + _FURTHEST_MARK_S)
+    return float(max(before_s, own_s - FURTHEST_MARK_S)), float(
+        min(after_s, own_s + FURTHEST_MARK_S)
     )
 
 

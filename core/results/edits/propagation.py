@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from ...delineation.marks import MARKS
-from ...delineation.propagation import Correction, propagate
+from ...delineation.propagation import Correction, Propagated, propagate
 from ...errors import EditError
 from ...kernels import between
 from ...progress import Progress, no_progress, part_of
@@ -91,43 +91,67 @@ def plan_propagation(
         )
     wanted = between(time_s, *(span_s or (-np.inf, np.inf)))
     return [
-        _plan_one(
+        plan_mark(
             results, *key, beat, wanted, part_of(progress, k / len(keys), (k + 1) / len(keys))
         )
         for k, key in enumerate(keys)
     ]
 
 
-def _plan_one(
-    results: "Results", column: int, mark: int, beat: int | None, wanted: slice, progress: Progress
+def plan_mark(
+    results: "Results",
+    column: int,
+    mark: int,
+    beat: int | None = None,
+    wanted: slice | None = None,
+    progress: Progress = no_progress,
 ) -> Carried:
-    time_s, lead, recording = results.beats.time_s, results.columns[column], results.recording
+    """Carry every correction of one mark of one lead column."""
+    time_s, lead = results.beats.time_s, results.columns[column]
     corrections = [
         Correction(source, marks[column, mark] - time_s[source])
         for source, marks in sorted(results.hand_marks.items())
         if (column, mark) in marks
     ]
-    read = partial(results.filtered_mv, leads=recording.leads if lead == GLOBAL else [lead])
-    found = propagate(
-        read, results.beats, recording.duration_s, corrections, mark, wanted, progress
-    )
+    found = match_corrections(results, lead, mark, corrections, wanted, progress)
     new_s = time_s[found.beats] + found.offsets_s
-    neighbours_s = np.concatenate([[0], time_s, [recording.duration_s]])
-    kept = ~((new_s < neighbours_s[found.beats]) | (new_s > neighbours_s[found.beats + 2]))
+    kept = within_neighbours(results, found.beats, new_s)
     kept &= ~np.isin(found.beats, [correction.beat for correction in corrections])
     beats = found.beats[kept]
     edit = PropagateMark(
         time_s=float(time_s[corrections[0].beat if beat is None else beat]),
         lead=lead,
         mark=MARKS[mark],
-        beats_s=_listed(time_s[beats]),
-        after_s=_listed(new_s[kept]),
+        beats_s=as_stored(time_s[beats]),
+        after_s=as_stored(new_s[kept]),
     )
     moved_ms = 1000 * (new_s[kept] - results.marks_s(lead)[beats, mark])
     return Carried(edit, len(corrections), beats, moved_ms, found.match[kept])
 
 
-def _listed(times_s: np.ndarray) -> tuple:
+def match_corrections(
+    results: "Results",
+    lead: str,
+    mark: int,
+    corrections: Sequence[Correction],
+    wanted: slice | None = None,
+    progress: Progress = no_progress,
+) -> Propagated:
+    """On all stored leads for a global mark, else on the mark's own lead."""
+    recording, beats = results.recording, results.beats
+    read = partial(results.filtered_mv, leads=recording.leads if lead == GLOBAL else [lead])
+    wanted = wanted or slice(0, len(beats))
+    return propagate(read, beats, recording.duration_s, corrections, mark, wanted, progress)
+
+
+def within_neighbours(results: "Results", beats: np.ndarray, marks_s: np.ndarray) -> np.ndarray:
+    """Whether each of these beats' new mark stays between the beats before and after it."""
+    neighbours_s = np.concatenate([[0], results.beats.time_s, [results.recording.duration_s]])
+    return ~((marks_s < neighbours_s[beats]) | (marks_s > neighbours_s[beats + 2]))
+
+
+def as_stored(times_s: np.ndarray) -> tuple:
+    """To 10 µs, with None for NaN."""
     return tuple(np.where(np.isnan(times_s), None, times_s.round(5)).tolist())  # type: ignore[call-overload]
 
 

@@ -10,6 +10,7 @@ from repolar.core import MARKS, Project, SimulationSettings, audit_table, simula
 from repolar.core.results.edits import notes, review
 from repolar.core.results.edits.base import EDIT_KINDS, Edit
 from repolar.core.results.edits.log import LogEntry
+from repolar.core.results.edits.median import median_mark_edits
 
 
 def move_t_end(project):
@@ -33,6 +34,7 @@ EXAMPLES = {
     "move_mark": [move_t_end],
     "reset_mark": [move_t_end, lambda p: p.reset_marks(9)],
     "propagate_mark": [move_t_end, lambda p: p.propagate(9)],
+    "set_median_mark": [lambda p: p.make_step(median_mark_edits(p.results, "t_end", 0.4))],
     "delete_beat": [lambda p: p.delete_beat(9)],
     "add_beat": [
         lambda p: p.delete_beat(9),
@@ -94,7 +96,8 @@ def test_a_kind_takes_effect_is_audited_is_stored_and_can_be_undone(kind, projec
     before = what_holds(project.results)
     make(project)
     assert what_holds(project.results) != before
-    entry, row = project.log.entries[-1], audit_table(project).iloc[-1]
+    entry, audit = project.log.entries[-1], audit_table(project)
+    row = audit[audit.step == audit.step.max()].iloc[0]
     assert row.kind == kind and row.description and row.in_force
     assert LogEntry.from_json(entry.to_json()) == entry
     project.undo()
