@@ -2,9 +2,11 @@
 
 import codecs
 import os
+import stat
 import uuid
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _BYTE_ORDER_MARKS = [
@@ -43,15 +45,24 @@ def read_start(path: Path, n_bytes: int) -> bytes:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path that takes the place of `path` once the block has ended well."""
-    scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.part")
+def replacing(path: Path, private_as: Path | None = None) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` once the block has ended well.
+
+    A link stays, and the file that it leads to is replaced. The new file has the permissions and
+    the group of `private_as`, by default those of the old one.
+    """
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f"{_scratch_prefix(target)}{uuid.uuid4().hex[:12]}.part")
     try:
         scratch.touch()
+        mode = _copy_access(private_as or target, scratch)
         yield scratch
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
-        scratch.replace(path)
+        if mode is not None and private_as is None:
+            with suppress(OSError):
+                scratch.chmod(mode)
+        scratch.replace(target)
     except OSError as error:
         if error.errno is None or error.filename not in (None, str(scratch)):
             raise
@@ -60,3 +71,35 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         if scratch.exists():
             scratch.unlink()
+
+
+def leftovers_of(path: Path) -> list[Path]:
+    """The scratch files of `replacing(path)`, which stay behind if their process is killed."""
+    target = Path(os.path.realpath(path))
+    return list(target.parent.glob(f"{_scratch_prefix(target)}*.part"))
+
+
+def remove_leftovers(path: Path) -> None:
+    """For a caller who knows that no one else is writing `path`."""
+    for scratch in leftovers_of(path):
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def _scratch_prefix(target: Path) -> str:
+    """A checksum stands for the name, which may be as long as the file system allows."""
+    return f".{zlib.crc32(os.fsencode(target.name)):08x}-"
+
+
+def _copy_access(model: Path, scratch: Path) -> int | None:
+    """Before anything is written, and so with the owner's right to write. Gives `model`'s mode."""
+    try:
+        status = model.stat()
+        scratch.chmod(stat.S_IMODE(status.st_mode) | stat.S_IRUSR | stat.S_IWUSR)
+    except OSError:  # a new file, or a file system without permissions
+        return None
+    if hasattr(os, "chown"):
+        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+            with suppress(OSError):  # only root may give a file away
+                os.chown(scratch, owner, group)
+    return stat.S_IMODE(status.st_mode)

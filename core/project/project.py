@@ -9,7 +9,7 @@ from typing import Any
 
 from ..analyses.registry import RECORD_MEASURES
 from ..delineation.marks import MARKS
-from ..errors import EditError, ProjectError, RecordingError, Unknown
+from ..errors import EditError, ProjectError, RecordingError, SettingsError, Unknown
 from ..formats.registry import read_recording
 from ..kernels import nearest
 from ..progress import Progress, no_progress
@@ -17,18 +17,20 @@ from ..recording.leads import GLOBAL
 from ..recording.recording import Recording
 from ..results.analyser import Analyser
 from ..results.automatic import STAGES
+from ..results.edits import analysis, exclusions, notes, review
 from ..results.edits import beats as beat_edits
 from ..results.edits import episodes as episode_edits
-from ..results.edits import exclusions, notes, review
 from ..results.edits.base import Edit
 from ..results.edits.log import Action, EditLog, LogEntry, default_reviewer
 from ..results.edits.marks import MarkChange, mark_edits, reset_edits
+from ..results.edits.median import median_mark_edits
 from ..results.edits.propagation import plan_propagation
 from ..results.preview import logged_edits
+from ..results.reading.reach import carrying_edits
 from ..results.results import Results
 from ..results.settings import Settings
 from .storage import store, stored_signal
-from .storage.project_file import READ_ONLY, ProjectFile
+from .storage.project_file import ProjectFile, stamps_of
 
 PathLike = str | os.PathLike[str]
 
@@ -45,7 +47,7 @@ class Project:
         self.n_recovered = 0
         self._saved_settings = settings or Settings()
         self._analyser = Analyser(recording, self._saved_settings, self.log)
-        self._file = ProjectFile()
+        self._file = ProjectFile(self.log)
 
     @classmethod
     def open(
@@ -65,12 +67,15 @@ class Project:
         path = Path(path)
         if not is_project_path(path):
             return cls(read_recording(path, fs_hz=fs_hz, unit=unit, leads=leads, **reading))
-        path, file = path.absolute(), ProjectFile()
-        contents = file.read(path, None if source is None else Path(source))
-        project = cls(contents.recording, contents.settings)
-        project._file, project.fingerprint = file, contents.fingerprint
+        path = path.absolute()
+        stamps = stamps_of(path)
+        contents = store.read_project(path, None if source is None else Path(source))
+        every_edit = [edit for entry in contents.entries for edit in entry.edits]
+        project = cls(contents.recording, analysis.settings_before(every_edit, contents.settings))
+        project.fingerprint, project._saved_settings = contents.fingerprint, contents.settings
+        project._file.settle_at(path, contents, stamps)
         project._extend_log(contents.entries, path)
-        project._analyser.restore(contents.automatic, contents.remeasured)
+        project._analyser.restore(contents.current, contents.others)
         project._recover()
         return project
 
@@ -102,7 +107,7 @@ class Project:
 
     @property
     def settings(self) -> Settings:
-        return self._analyser.settings
+        return self._analyser.request.settings
 
     @property
     def has_unsaved_edits(self) -> bool:
@@ -112,7 +117,12 @@ class Project:
     @property
     def needs_analysis(self) -> bool:
         """Whether `results` would first analyse the whole recording."""
-        return self._analyser.needs_analysis
+        return self._analyser.current is None
+
+    @property
+    def analysed_by(self) -> str:
+        """The version of Repolar that made the automatic marks."""
+        return self.results.analysed_by
 
     def analyse(
         self,
@@ -120,22 +130,35 @@ class Project:
         *,
         stages: Collection[str] = STAGES,
         progress: Progress = no_progress,
+        anew: bool = False,
     ) -> Results:
         """Run the stages that are missing or that new settings touch. All edits are kept.
 
-        If `progress` raises `Cancelled`, the project stays as it was.
+        With `anew`, every stage is run by this version, in place of the stored results. That and a
+        change of settings are steps of the log, once there is an analysis, a step or a file. If
+        `progress` raises `Cancelled`, the project stays as it was.
         """
         _ = self.fingerprint  # while the source is there, so that Save As works once it has gone
-        self._analyser.analyse(settings or self.settings, stages, progress)
-        return self._analyser.results()
+        analyser, edits = self._analyser, list[Edit]()
+        if settings is not None and settings != self.settings:
+            edits.append(analysis.change_settings_edit(self.settings, settings))
+        if anew and (last := analyser.last_current) is not None:
+            edits.append(analysis.analyse_anew_edit(self.log.every_edit(), last.analysed_by))
+        computed = analyser.compute(analyser.request_after(edits), stages, progress)
+        if analyser.is_untouched and self.path is None:
+            analyser.begin_with(computed.automatic.settings)
+        elif edits:
+            self._append("edit", edits, must_be_kept=False)
+        analyser.take(computed)
+        return analyser.results()
 
     @property
     def results(self) -> Results:
         """The automatic results plus the edits. Analyses first if that has not been done."""
-        analyser = self._analyser
-        if analyser.latest is None and analyser.needs_analysis:
-            return self.analyse(stages=analyser.automatic.stages if analyser.automatic else STAGES)
-        return analyser.results()
+        if self.needs_analysis:
+            last = self._analyser.last_current
+            return self.analyse(stages=last.stages if last else STAGES)
+        return self._analyser.results()
 
     def summary(self) -> dict[str, float | str | Unknown]:
         """Every record-level measure by its column name."""
@@ -144,10 +167,10 @@ class Project:
     @property
     def warnings(self) -> tuple[str, ...]:
         """About the recording and its opening; `results.warnings` has those about the analysis."""
-        if self.read_only:
-            return (*self.recording.warnings, READ_ONLY)
-        recovered = f"Unsaved steps were recovered from the journal: {self.n_recovered}."
-        return (*self.recording.warnings, *([recovered] if self.n_recovered else []))
+        found = [*self.recording.warnings, *self._file.warnings]
+        if self.n_recovered and not self.read_only:
+            found.append(f"Unsaved steps were recovered from the journal: {self.n_recovered}.")
+        return tuple(found)
 
     # Edits. Each call is one step of the log.
 
@@ -183,6 +206,24 @@ class Project:
         self.make_step(logged_edits(plan))
         return len({beat for carried in plan for beat in carried.beats.tolist()})
 
+    def move_median_mark(
+        self,
+        mark: str,
+        offset_s: float | None,
+        lead: str | None = None,
+        *,
+        progress: Progress = no_progress,
+    ) -> None:
+        """Set a mark of the median beat, in seconds from it, and carry it to the beats.
+
+        `lead` is the reading protocol's by default.
+        """
+        self.make_step(median_mark_edits(self.results, mark, offset_s, lead, progress))
+
+    def carry_corrections(self, *, progress: Progress = no_progress) -> None:
+        """Bring the corrections that the record's intervals do not show to them, as one step."""
+        self.make_step(carrying_edits(self.results, progress))
+
     def add_beat(self, time_s: float) -> int:
         """Add a beat on the QRS complex near `time_s`, mark its waves, and return its number."""
         edit = beat_edits.add_beat_edit(self.results, time_s)
@@ -201,8 +242,8 @@ class Project:
         self.make_step([review.accept_edit(self.results, beat)])
 
     def sign_off(self, done: bool = True) -> None:
-        """Mark the review of the recording as done. Any later edit opens it again."""
-        self.make_step([review.sign_off_edit(done)])
+        """Mark the review as done, for the intervals as they are. Any later step opens it again."""
+        self.make_step([review.sign_off_edit(self.results, done)])
 
     def exclude_lead(self, lead: str, excluded: bool = True) -> None:
         """Treat a stored lead as missing. The recording is analysed again, and edits are kept."""
@@ -279,11 +320,10 @@ class Project:
             self.recording,
             self.fingerprint,
             self.settings,
-            None if self.needs_analysis else self._analyser.automatic,
-            dict(self._analyser.remeasured),
+            *self._analyser.to_store(),
             list(self.log.entries),
         )
-        is_moving = self.path not in (None, target)
+        is_moving = self.path is not None and not self._file.is_at(target)
         self._file.write(target, contents, embed, progress)
         self._saved_settings, self.n_recovered = self.settings, 0
         if is_moving and self.recording.path is None:
@@ -314,22 +354,31 @@ class Project:
         self._file.journal = None
 
     def _recover(self) -> None:
-        if (journal := self._file.journal) is not None:
-            entries = journal.read()
-            self._extend_log(entries, journal.path)
-            self.n_recovered = len(entries)
+        entries, first_settings = self._file.recover()
+        if self.path is None and first_settings is not None:
+            self._analyser.begin_with(first_settings)
+        if self._file.journal is not None:
+            self._extend_log(entries, self._file.journal.path)
+        self.n_recovered = len(entries)
 
     def _extend_log(self, entries: list[LogEntry], origin: Path) -> None:
         try:
             for entry in entries:
                 self.log.append(entry)
-        except ValueError as error:
+            self._analyser.log_has_changed()
+        except (ValueError, SettingsError) as error:
             raise ProjectError(f"{origin} is damaged: {error}.") from error
-        self._analyser.log_has_changed()
 
-    def _append(self, action: Action, edits: Iterable[Edit] = ()) -> LogEntry:
+    def _append(
+        self, action: Action, edits: Iterable[Edit] = (), must_be_kept: bool = True
+    ) -> LogEntry:
+        """Other settings may be tried on a project that cannot be written to; edits may not."""
         entry = LogEntry.now(action, self.reviewer, edits)
-        self._file.keep(self.log.entries, entry)
+        try:
+            self._file.keep(entry, self._analyser.first_settings)
+        except ProjectError:
+            if must_be_kept:
+                raise
         self.log.append(entry)
         self._analyser.log_has_changed()
         return self.log.subjects[-1]

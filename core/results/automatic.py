@@ -12,6 +12,7 @@ from ..conditioning.clean import CleanSignal
 from ..delineation.delineate import Delineation, check_leads, delineate
 from ..errors import SettingsError
 from ..progress import Progress, part_of
+from ..version import VERSION
 from .alternans.stage import FoundAlternans, find_alternans
 from .settings import Settings
 
@@ -34,6 +35,8 @@ class Automatic:
     marks: Delineation | None = None
     alternans: FoundAlternans | None = None
     on_demand: frozenset[str] = frozenset(_ON_DEMAND)
+    analysed_by: str = VERSION
+    """The version that made the marks; without marks, the one that found the beats."""
 
     @property
     def stages(self) -> tuple[str, ...]:
@@ -60,7 +63,7 @@ def run_stages(
     check_stages(stages)
     if asked_for_marks := "marks" in stages or not set(_ON_DEMAND).isdisjoint(stages):
         check_leads(clean.recording.all_leads, settings.delineation)
-    result = earlier and _still_valid(earlier, settings)
+    result = earlier and still_valid(earlier, settings)
     if result is None:
         beats = _find_beats(clean, part_of(progress, 0, 0.45))
         result = Automatic(settings, beats, clean.quality(), on_demand=frozenset())
@@ -70,14 +73,14 @@ def run_stages(
         result = replace(result, on_demand=result.on_demand | asked)
     if asked_for_marks and result.marks is None:
         marks = delineate(clean, beats, settings.delineation, part_of(progress, 0.45, 0.7))
-        result = replace(result, marks=marks)
+        result = replace(result, marks=marks, analysed_by=VERSION)
     if "alternans" in stages and result.alternans is None:
         found = find_alternans(clean, beats, settings.alternans, part_of(progress, 0.7, 1))
         result = replace(result, alternans=found)
     return result
 
 
-def _still_valid(earlier: Automatic, settings: Settings) -> Automatic | None:
+def still_valid(earlier: Automatic, settings: Settings) -> Automatic | None:
     """What new settings leave of earlier results."""
     old = earlier.settings
     if old == settings:

@@ -49,6 +49,7 @@ class Results:
         self.recording = level.clean.recording
         self.settings = level.automatic.settings
         self.stages = level.automatic.stages
+        self.analysed_by = level.automatic.analysed_by
         self.beats: Beats = level.edited.beats
         self.columns = (GLOBAL, *self.recording.marked_leads)
         self.hand_marks, self.n_unmatched_moves = collect_hand_marks(

@@ -7,6 +7,8 @@ import numpy as np
 
 from ..conditioning.quality import poor_lead_warnings
 from .cache import cached
+from .edits.review import why_sign_off_lapsed
+from .idle import count_idle
 from .inspection import swapped_leads
 from .level import BeatLevel
 from .reading.reach import unreached_corrections
@@ -62,5 +64,7 @@ def _poor_leads(level: BeatLevel, excluded: frozenset[str]) -> list[str]:
 
 def _about_edits(results: "Results") -> Iterator[str]:
     yield from (one.message for one in unreached_corrections(results) if one.can_carry)
-    if unmatched := results.n_unmatched_moves + results.level.edited.unmatched:
+    if unmatched := count_idle(results):
         yield f"Edits that match no beat of this analysis are idle: {unmatched}."
+    if reason := why_sign_off_lapsed(results):
+        yield reason

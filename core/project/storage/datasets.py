@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -45,6 +45,18 @@ def new_file(path: Path) -> Iterator[h5py.File]:
         finally:
             if sink.failure:
                 raise sink.failure
+
+
+@contextmanager
+def existing_file(path: Path) -> Iterator[h5py.File]:
+    """Open to read, without a lock, whoever else has the file open."""
+    with ExitStack() as stack:
+        try:
+            file = h5py.File(path, "r", locking=False)
+        except OSError:
+            # HDF5 refuses a file that this process has open with other flags, but not its bytes.
+            file = h5py.File(stack.enter_context(path.open("rb")), "r")
+        yield stack.enter_context(file)
 
 
 def write_array(group: h5py.Group, name: str, values: np.ndarray) -> h5py.Dataset:

@@ -1,29 +1,50 @@
 """The right to change a project file and its journal, which one process has at a time."""
 
+import os
 import threading
 import weakref
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 _held: "weakref.WeakValueDictionary[Path, Claim]" = weakref.WeakValueDictionary()
 _guard = threading.Lock()
+_FOR_EVERY_ACCOUNT = 0o666
+"""The lock file is empty, and a colleague must be able to take over one that a crash has left."""
 
 
 class Claim:
-    """Lasts while something refers to it. The system drops it when its process dies."""
+    """Lasts while something refers to it. The system drops it when its process dies.
+
+    Raises TimeoutError if another process has it.
+    """
 
     def __init__(self, path: Path) -> None:
         from filelock import FileLock
 
-        lock = FileLock(path, timeout=0, thread_local=False)
+        lock = FileLock(path, timeout=0, mode=_FOR_EVERY_ACCOUNT, thread_local=False)
         try:
             lock.acquire()
+            release: Callable[[], None] = lock.release
         except TimeoutError:
             raise
-        except (OSError, NotImplementedError):
-            return  # a folder that cannot be written to, or a file system without locks
-        weakref.finalize(self, _release, lock.release, path)
+        except (OSError, NotImplementedError) as error:
+            if not (isinstance(error, PermissionError) and os.path.lexists(path)):
+                return  # a folder that cannot be written to, or a file system without locks
+            release = _lock_without_writing(path)
+        weakref.finalize(self, _release, release, path)
+
+
+def _lock_without_writing(path: Path) -> Callable[[], None]:
+    """Lock another account's lock file. If that cannot be done, it counts as held."""
+    try:
+        import fcntl
+
+        with ExitStack() as stack:
+            fcntl.flock(stack.enter_context(path.open("rb")), fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return stack.pop_all().close
+    except (OSError, ImportError) as error:
+        raise TimeoutError from error
 
 
 def claim(path: Path) -> Claim | None:
@@ -36,10 +57,6 @@ def claim(path: Path) -> Claim | None:
             return None
         _held[lock_path] = held
         return held
-
-
-def is_claimed_here(path: Path) -> bool:
-    return _lock_path(path) in _held
 
 
 def is_claimed_elsewhere(path: Path) -> bool:

@@ -1,14 +1,17 @@
 """Where a project is kept: its file, the journal beside it, and the right to change them."""
 
 import uuid
+from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
 from ...errors import ProjectError, explain
+from ...files import leftovers_of, remove_leftovers
 from ...progress import Progress
-from ...results.edits.log import LogEntry
+from ...results.edits.log import EditLog, LogEntry
+from ...results.settings import Settings
 from . import lock, store
-from .journal import Journal
+from .journal import Journal, journal_of, stamp_of
 
 READ_ONLY = (
     "Another Repolar has this project open or has changed it, so it is read-only here. "
@@ -17,9 +20,9 @@ READ_ONLY = (
 
 
 class ProjectFile:
-    """`path` is None until the first save."""
+    """It keeps `log` safe, and never adds to it. `path` is None until the first save."""
 
-    def __init__(self) -> None:
+    def __init__(self, log: EditLog) -> None:
         self.path: Path | None = None
         self.read_only = False
         self.n_saved = 0
@@ -27,57 +30,90 @@ class ProjectFile:
         self.embeds: bool | None = None
         """Whether the file holds the signal."""
         self.journal: Journal | None = None
+        self._log = log
         self._id = uuid.uuid4().hex
         self._claim: lock.Claim | None = None
         self._keeps_claim = False
-        self._stamp: object = None
+        self._stamps: object = None
+        self._n_misfits = 0
+        """The steps of a journal that was found, and that belongs to another log."""
 
-    def read(self, path: Path, source: Path | None) -> store.Contents:
-        self._stamp = _stamp_of(path)
-        contents = store.read_project(path, source)
-        self._id, self.embeds = contents.project_id, contents.recording.path is None
-        self._settle_at(path, len(contents.entries))
+    def settle_at(self, path: Path, contents: store.Contents, stamps: object) -> None:
+        """Take on a file that was just read. `stamps` are those from before the reading."""
+        self._settle_at(path, contents, embeds=contents.recording.path is None)
+        self._stamps = stamps
         self.read_only = lock.is_claimed_elsewhere(path)
-        return contents
+        if leftovers_of(path) or leftovers_of(journal_of(path)):
+            _clear_up(path)
+
+    def recover(self) -> tuple[list[LogEntry], Settings | None]:
+        """The journal's entries that follow the log, and the settings that the log began with."""
+        if self.journal is None or (written := self.journal.read()) is None:
+            return [], None
+        entries = written.beyond(self.journal.owner, self._log.entries)
+        self._n_misfits = len(written.entries) if entries is None else 0
+        return (entries, written.first_settings) if entries else ([], None)
+
+    @property
+    def warnings(self) -> Iterator[str]:
+        if self.read_only:
+            yield READ_ONLY
+        if self.journal is not None and (self._n_misfits or self.journal.moved_aside_to):
+            kept_as = self.journal.moved_aside_to or self.journal.path
+            yield (
+                "A journal was not applied, as its unsaved steps were made on another copy or "
+                f"state of this project. It is kept as {kept_as}."
+            )
 
     def id_for(self, target: Path) -> str:
         """A new name means a new identity, so no journal left there can pass for its own."""
-        return self._id if target == self.path else uuid.uuid4().hex
+        return self._id if self.is_at(target) else uuid.uuid4().hex
+
+    def is_at(self, target: Path) -> bool:
+        return self.path is not None and target.resolve() == self.path.resolve()
 
     def write(
         self, target: Path, contents: store.Contents, embed: bool, progress: Progress
     ) -> None:
-        if target == self.path and not self._take_claim():
+        if self.is_at(target) and not self._take_claim():
             raise ProjectError(READ_ONLY)
         if (held := lock.claim(target)) is None:
             raise ProjectError(f"{target.name} is open in another Repolar; choose another name.")
+        _clear_up(target)
         try:
             store.write_project(target, contents, embed, progress)
         except OSError as error:
             raise ProjectError(f"The project was not saved. {explain(error)}") from error
-        self.discard_journal()
-        self._id, self.embeds = contents.project_id, embed
-        self._settle_at(target, len(contents.entries)).remove()
+        moved_aside_to = None
+        if not self.is_at(target):
+            self.discard_journal()
+        elif self.journal is not None:
+            moved_aside_to = self.journal.moved_aside_to
+        journal = self._settle_at(target, contents, embed)
+        journal.moved_aside_to = moved_aside_to
+        journal.remove(self._log.entries)
         self._claim = held if self._keeps_claim else None
-        self._stamp, self.read_only = _stamp_of(target), False
+        self._stamps, self.read_only, self._n_misfits = stamps_of(target), False, 0
 
     def claim(self) -> bool:
         self._keeps_claim = True
         return self._take_claim()
 
-    def keep(self, earlier: list[LogEntry], entry: LogEntry) -> None:
-        """Put `entry`, which follows the whole log `earlier`, in the journal if there is one."""
+    def keep(self, entry: LogEntry, first_settings: Settings) -> None:
+        """Put `entry`, which is to follow the log, in the journal if there is one."""
         if self.journal is None:
             return
         if not self._take_claim():
             raise ProjectError(READ_ONLY)
         try:
-            self.journal.record(earlier, entry)
+            self.journal.record(self._log.entries, entry, first_settings)
         except OSError as error:
             raise ProjectError(
                 f"The edit was not made, as it could not be kept safe. {explain(error)}. "
                 "Save the project in another folder, then repeat the edit."
             ) from error
+        finally:
+            self._stamps = self.path and stamps_of(self.path)
 
     def journal_in(self, folder: Path, fingerprint: str) -> None:
         # A second window on the same recording takes the next name.
@@ -85,26 +121,56 @@ class ProjectFile:
         claims = ((path, lock.claim(path)) for path in paths)
         path, self._claim = next(pair for pair in claims if pair[1])
         self.journal = Journal(path, fingerprint, 0)
+        remove_leftovers(path)
 
     def discard_journal(self) -> None:
         if self.journal is not None and self._take_claim():
-            self.journal.remove()
+            self.journal.remove(self._log.entries)
 
     def _take_claim(self) -> bool:
-        if self.path is not None and self._claim is None and not self.read_only:
-            shared = lock.is_claimed_here(self.path)
-            self._claim = lock.claim(self.path)
-            if self._claim is None or not (shared or self._stamp == _stamp_of(self.path)):
+        """The lock keeps other processes off. Other objects of this one share it, so the files
+        are looked at every time."""
+        if self.path is not None and not self.read_only:
+            self._claim = self._claim or lock.claim(self.path)
+            if self._claim is None or not self._holds_all_in(self.path):
                 self._claim, self.read_only = None, True
         return not self.read_only
 
-    def _settle_at(self, path: Path, n_saved: int) -> Journal:
-        self.path, self.n_saved = path, n_saved
-        self.journal = Journal(path.with_name(f"{path.name}.journal"), self._id, n_saved)
+    def _holds_all_in(self, path: Path) -> bool:
+        """Whether the log has every step that the file and its journal have at this moment."""
+        if (stamps := stamps_of(path)) == self._stamps or not path.exists():
+            return True
+        try:
+            project_id, saved = store.read_log(path)
+            written = Journal(journal_of(path), project_id, len(saved)).read()
+        except ProjectError:
+            return False
+        on_disk = [*saved, *((written and written.beyond(project_id, saved)) or ())]
+        if project_id != self._id or on_disk != self._log.entries[: len(on_disk)]:
+            return False
+        if self.n_saved != len(saved) and self.journal is not None:
+            self.journal = self._new_journal(path, len(saved))
+        self._stamps, self.n_saved = stamps, len(saved)
+        return True
+
+    def _settle_at(self, path: Path, contents: store.Contents, embeds: bool) -> Journal:
+        self.path, self._id, self.embeds = path, contents.project_id, embeds
+        self.n_saved = len(contents.entries)
+        self.journal = self._new_journal(path, self.n_saved)
         return self.journal
 
+    def _new_journal(self, path: Path, n_saved: int) -> Journal:
+        return Journal(journal_of(path), self._id, n_saved, private_as=path)
 
-def _stamp_of(path: Path) -> object:
+
+def stamps_of(path: Path) -> object:
     """Changes when the project file or its journal does."""
-    files = (path, path.with_name(f"{path.name}.journal"))
-    return [(file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.exists()]
+    return stamp_of(path), stamp_of(journal_of(path))
+
+
+def _clear_up(path: Path) -> None:
+    """Remove what a killed process left half written, unless another is writing at this moment."""
+    if claim := lock.claim(path):
+        remove_leftovers(path)
+        remove_leftovers(journal_of(path))
+        del claim

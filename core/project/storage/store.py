@@ -1,6 +1,8 @@
 """The project file: plain HDF5, as `docs/project-file.md` describes it."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,15 +12,15 @@ from ...errors import ProjectError, SettingsError
 from ...files import replacing
 from ...progress import Progress
 from ...recording.recording import Recording
-from ...results.automatic import Automatic
-from ...results.edits.log import LogEntry
-from ...results.remeasured import Neighbourhood, Remeasured
+from ...results.edits.exclusions import excluded_leads
+from ...results.edits.log import EditLog, LogEntry
+from ...results.kept import KeptAnalysis
 from ...results.settings import Settings
 from ...version import VERSION
 from . import stored_signal
 from .alternans import FORMAT_1_SETTINGS
-from .automatic import read_automatic, read_remeasured, write_automatic, write_remeasured
-from .datasets import new_file, write_lines
+from .analyses import read_analyses, read_single_analysis, write_analyses
+from .datasets import existing_file, new_file, write_lines
 
 FORMAT_VERSION = 3
 SUFFIX = stored_signal.SUFFIX
@@ -31,8 +33,9 @@ class Contents:
     recording: Recording
     fingerprint: str
     settings: Settings
-    automatic: Automatic | None
-    remeasured: dict[Neighbourhood, Remeasured]
+    current: KeptAnalysis | None
+    others: list[KeptAnalysis]
+    """Those that undo and redo bring back."""
     entries: list[LogEntry]
 
 
@@ -49,38 +52,51 @@ def write_project(path: Path, contents: Contents, embed: bool, progress: Progres
         recording = contents.recording
         group = file.create_group("recording")
         stored_signal.write_recording(group, recording, contents.fingerprint, path, embed, progress)
-        if contents.automatic is not None:
-            write_automatic(file.create_group("automatic"), contents.automatic, recording)
-            write_remeasured(file.create_group("remeasured"), contents.remeasured)
+        write_analyses(file, contents.current, contents.others, recording)
         write_lines(file, "log", [entry.to_json() for entry in contents.entries])
 
 
 def read_project(path: Path, source: Path | None = None) -> Contents:
+    with _checked(path) as file:
+        saved_as, entries = int(file.attrs["format_version"]), _read_entries(file)
+        sections = json.loads(file.attrs["settings"])
+        if saved_as == 1:
+            sections["alternans"] = FORMAT_1_SETTINGS | sections["alternans"]
+            sections["delineation"] = {"method": "multilead"}
+        settings, in_force = Settings.from_dict(sections), EditLog(entries).edits_in_force()
+        if saved_as <= 2:
+            analyses = read_single_analysis(file, saved_as, settings, excluded_leads(in_force))
+        else:
+            analyses = read_analyses(file, saved_as)
+        return Contents(
+            project_id=str(file.attrs["project_id"]),
+            recording=stored_signal.read_stored_recording(file["recording"], path, source),
+            fingerprint=str(file["recording"].attrs["fingerprint"]),
+            settings=settings,
+            current=analyses.pop() if "automatic" in file else None,
+            others=analyses,
+            entries=entries,
+        )
+
+
+def read_log(path: Path) -> tuple[str, list[LogEntry]]:
+    """The project's identity and its saved entries."""
+    with _checked(path) as file:
+        return str(file.attrs["project_id"]), _read_entries(file)
+
+
+def _read_entries(file: h5py.File) -> list[LogEntry]:
+    return [LogEntry.from_json(line) for line in file["log"].asstr()]
+
+
+@contextmanager
+def _checked(path: Path) -> Iterator[h5py.File]:
     if not path.is_file():
         raise ProjectError(f"{path} does not exist.")
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        with existing_file(path) as file:
             _check_format(file, path)
-            saved_as, sections = (
-                int(file.attrs["format_version"]),
-                json.loads(file.attrs["settings"]),
-            )
-            if saved_as == 1:
-                sections["alternans"] = FORMAT_1_SETTINGS | sections["alternans"]
-                sections["delineation"] = {"method": "multilead"}
-            settings = Settings.from_dict(sections)
-            analysed = "automatic" in file
-            return Contents(
-                project_id=str(file.attrs["project_id"]),
-                recording=stored_signal.read_stored_recording(file["recording"], path, source),
-                fingerprint=str(file["recording"].attrs["fingerprint"]),
-                settings=settings,
-                automatic=read_automatic(file["automatic"], settings, saved_as)
-                if analysed
-                else None,
-                remeasured=read_remeasured(file["remeasured"]) if analysed else {},
-                entries=[LogEntry.from_json(line) for line in file["log"].asstr()],
-            )
+            yield file
     except PermissionError as error:
         raise ProjectError(f"There is no permission to read {path}.") from error
     except (OSError, KeyError, ValueError, TypeError, RuntimeError, SettingsError) as error:

@@ -36,6 +36,10 @@ class Edit:
         """A step of several edits that begins with this one, in words."""
         return f"Make {len(step):,} changes"
 
+    def named_beats_s(self) -> tuple[float, ...]:
+        """The beats that it acts on, so that those which an analysis lacks can be counted."""
+        return getattr(self, "beats_s", ())
+
     def is_all_of(self, step: Sequence["Edit"]) -> bool:
         """Whether a step holds this kind alone."""
         return all(edit.kind == self.kind for edit in step)

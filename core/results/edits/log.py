@@ -3,8 +3,9 @@
 import getpass
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import UTC, datetime
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
@@ -28,6 +29,8 @@ class LogEntry:
     reviewer: str
     at: str
     edits: tuple[Edit, ...] = ()
+    text: str = field(default="", compare=False, repr=False)
+    """As it was read. It is written back unchanged, whatever fields a later release adds."""
 
     @classmethod
     def now(cls, action: Action, reviewer: str, edits: Iterable[Edit] = ()) -> "LogEntry":
@@ -38,6 +41,10 @@ class LogEntry:
         return first.describe() if len(self.edits) == 1 else first.describe_step(self.edits)
 
     def to_json(self) -> str:
+        return self.text or self._json
+
+    @cached_property
+    def _json(self) -> str:
         head = json.dumps({"action": self.action, "reviewer": self.reviewer, "at": self.at})
         return f'{head[:-1]}, "edits": [{", ".join(map(_edit_json, self.edits))}]}}'
 
@@ -46,7 +53,7 @@ class LogEntry:
         """Raises ValueError on anything but a whole, known entry."""
         try:
             entry = json.loads(text)
-            return cls(edits=tuple(map(_edit_from, entry.pop("edits"))), **entry)
+            return cls(edits=tuple(map(_edit_from, entry.pop("edits"))), text=text, **entry)
         except (KeyError, TypeError, AttributeError) as error:
             raise ValueError(f"unknown log entry {text[:60]!r}") from error
 
@@ -99,21 +106,13 @@ class EditLog:
     def edits_in_force(self) -> tuple[Edit, ...]:
         return tuple(edit for entry in self.done for edit in entry.edits)
 
+    def every_edit(self) -> tuple[Edit, ...]:
+        """Also those that were undone."""
+        return tuple(edit for entry in self.entries for edit in entry.edits)
+
 
 def default_reviewer() -> str:
     try:
         return getpass.getuser()
     except (KeyError, OSError, ImportError):  # an account without a name, as in containers
         return "unknown"
-
-
-# TRANSITIONAL
-from repolar.core.results.edits.base import MarkEdit as MarkEdit  # noqa: E402
-from repolar.core.results.edits.base import WholeRecordEdit as WholeRecordEdit  # noqa: E402
-from repolar.core.results.edits.beats import AddBeat as AddBeat  # noqa: E402
-from repolar.core.results.edits.beats import DeleteBeat as DeleteBeat  # noqa: E402
-from repolar.core.results.edits.exclusions import ExcludeLead as ExcludeLead  # noqa: E402
-from repolar.core.results.edits.exclusions import ExcludeSpan as ExcludeSpan  # noqa: E402
-from repolar.core.results.edits.marks import ResetMark as ResetMark  # noqa: E402
-from repolar.core.results.edits.marks import mark_title as mark_title  # noqa: E402
-from repolar.core.results.edits.propagation import PropagateMark as PropagateMark  # noqa: E402

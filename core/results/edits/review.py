@@ -1,12 +1,17 @@
 """The reviewer's word: that a beat is right, and that the recording is done."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from ...errors import Unknown
+from ...methods.qt.corrections import fridericia_ms
+from ...methods.qt.intervals import Intervals
+from ..cache import cached
+from .analysis import AnalyseAnew, ChangeSettings
 from .base import Edit, WholeRecordEdit
 from .targets import check_index, find_beats
 
@@ -14,6 +19,17 @@ if TYPE_CHECKING:
     from ..results import Results
 
 _SAME_QT_MS = 5.0  # about the spread of one reader's repeated measurements
+_SAME_SIGNED_MS = 0.05  # half of the last digit that is shown
+_RELEASES_OF_FORMAT_2 = ("0.1.0", "0.2.0")
+
+SIGNED_INTERVALS: dict[str, Callable[[Intervals], np.ndarray]] = {
+    "RR": lambda intervals: intervals.rr_ms,
+    "PR": lambda intervals: intervals.pr_ms,
+    "QRS": lambda intervals: intervals.qrs_ms,
+    "QT": lambda intervals: intervals.qt_ms,
+    "QTcF": lambda intervals: fridericia_ms(intervals.qt_ms, intervals.rr_ms),
+}
+"""Add only at the end."""
 
 
 @dataclass(frozen=True)
@@ -29,13 +45,22 @@ class AcceptBeat(Edit):
     def before_and_after(self) -> tuple[str, str]:
         return "unreviewed", "accepted"
 
+    def named_beats_s(self) -> tuple[float, ...]:
+        return (self.time_s,)
+
 
 @dataclass(frozen=True)
 class SignOff(WholeRecordEdit):
-    """Declare the review of the recording done, or open again."""
+    """Declare the review of the recording done, or open again.
+
+    It holds what was signed: the version that analysed, and the record's intervals in the order of
+    `SIGNED_INTERVALS`. A sign-off from format 2 has neither.
+    """
 
     kind: ClassVar[str] = "sign_off"
     done: bool
+    analysed_by: str = ""
+    intervals_ms: tuple[float | None, ...] = ()
 
     def describe(self) -> str:
         return "Mark the recording as done" if self.done else "Reopen the review"
@@ -53,8 +78,16 @@ def accept_edit(results: "Results", beat: int) -> AcceptBeat:
     return AcceptBeat(float(results.beats.time_s[beat]), None if math.isnan(qt_ms) else qt_ms)
 
 
-def sign_off_edit(done: bool) -> SignOff:
-    return SignOff(0.0, bool(done))
+def sign_off_edit(results: "Results", done: bool) -> SignOff:
+    if not done:
+        return SignOff(0.0, False)
+    return SignOff(0.0, True, results.analysed_by, _intervals_ms(results))
+
+
+@cached
+def _intervals_ms(results: "Results") -> tuple[float | None, ...]:
+    values = map(results.reading.value, SIGNED_INTERVALS.values())
+    return tuple(None if isinstance(value, Unknown) else round(value, 3) for value in values)
 
 
 # Replay
@@ -71,11 +104,54 @@ def accepted_beats(edits: Sequence[Edit], time_s: np.ndarray, qt_ms: np.ndarray)
     return accepted
 
 
-def is_signed_off(edits: Sequence[Edit]) -> bool:
-    """Any later edit opens the review again."""
-    return bool(edits) and isinstance(edits[-1], SignOff) and edits[-1].done
+def has_review(edits: Sequence[Edit]) -> bool:
+    """Whether a reader has done more than choose how to analyse."""
+    return not all(isinstance(edit, ChangeSettings | AnalyseAnew) for edit in edits)
 
 
-# TRANSITIONAL
-from repolar.core.results.edits.notes import Note as Note  # noqa: E402
-from repolar.core.results.edits.notes import start_clock_s as start_clock_s  # noqa: E402
+def is_signed_off(results: "Results | tuple[Edit, ...]") -> bool:
+    """Any later step opens the review again, and so do results other than those signed."""
+    if isinstance(results, tuple):  # TRANSITIONAL
+        return _last_word(results) is not None
+    return _last_word(results.edits) is not None and not why_sign_off_lapsed(results)
+
+
+def why_sign_off_lapsed(results: "Results") -> str:
+    """Empty if there is no sign-off, or if it holds.
+
+    One lapses where the analysis that was signed was never saved, and another version had to make
+    it again; or where a later version reads other intervals from the same marks.
+    """
+    if (signed := _last_word(results.edits)) is None:
+        return ""
+    releases = (signed.analysed_by,) if signed.analysed_by else _RELEASES_OF_FORMAT_2
+    changes = [
+        f"{name} {_shown(then_ms)}, which is {_shown(now_ms)} here"
+        for name, then_ms, now_ms in zip(
+            SIGNED_INTERVALS, signed.intervals_ms, _intervals_ms(results), strict=False
+        )
+        if not _is_same(then_ms, now_ms)
+    ]
+    if changes:
+        return f"The review is open again: it was signed with {'; '.join(changes)}."
+    if results.analysed_by not in releases:
+        return (
+            "The review is open again: it was signed on an analysis that was not saved, "
+            f"and this one is by Repolar {results.analysed_by}."
+        )
+    return ""
+
+
+def _last_word(edits: Sequence[Edit]) -> SignOff | None:
+    last = edits[-1] if edits else None
+    return last if isinstance(last, SignOff) and last.done else None
+
+
+def _is_same(then_ms: float | None, now_ms: float | None) -> bool:
+    if then_ms is None or now_ms is None:
+        return then_ms is now_ms
+    return abs(now_ms - then_ms) <= _SAME_SIGNED_MS
+
+
+def _shown(value_ms: float | None) -> str:
+    return "empty" if value_ms is None else f"{value_ms:.1f} ms"

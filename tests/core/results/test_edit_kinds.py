@@ -6,8 +6,16 @@ import sys
 
 import pytest
 
-from repolar.core import MARKS, Project, SimulationSettings, audit_table, simulate
-from repolar.core.results.edits import notes, review
+from repolar.core import (
+    MARKS,
+    Project,
+    QtSettings,
+    Settings,
+    SimulationSettings,
+    audit_table,
+    simulate,
+)
+from repolar.core.results.edits import analysis, notes, review
 from repolar.core.results.edits.base import EDIT_KINDS, Edit
 from repolar.core.results.edits.log import LogEntry
 from repolar.core.results.edits.median import median_mark_edits
@@ -49,6 +57,8 @@ EXAMPLES = {
     "set_clock": [lambda p: p.make_step([notes.set_clock_edit(3600)])],
     "accept_beat": [lambda p: p.accept_beat(9)],
     "sign_off": [lambda p: p.sign_off()],
+    "change_settings": [lambda p: p.analyse(Settings(qt=QtSettings(memory_s=100)))],
+    "analyse_anew": [lambda p: p.analyse(anew=True)],
     "add_episode": [add_episode],
     "review_episode": [add_episode, lambda p: p.review_episode(0, "accepted")],
     "comment_episode": [add_episode, lambda p: p.comment_episode(0, "noisy")],
@@ -65,7 +75,9 @@ def what_holds(results):
         results.excluded_leads,
         results.notes,
         results.reviews,
-        review.is_signed_off(results.edits),
+        review.is_signed_off(results),
+        results.settings,
+        analysis.last_new_analysis(results.edits),
         notes.start_clock_s(results.recording, results.edits),
     )
 
