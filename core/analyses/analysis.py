@@ -15,12 +15,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class ReportSection:
-    """The report lays it out: heading, paragraphs, then the plots, up to three in a row."""
+    """The report lays it out: heading, paragraphs, the plots up to three in a row, the table."""
 
     heading: str
     paragraphs: Sequence[str] = ()
     plots: Sequence[Callable[["Axes"], None]] = ()
     """Each draws on the axes that it is given, with its own title and labels."""
+    table: Sequence[Sequence[str]] = ()
+    """Rows of short cells, in equal columns. The first row has the titles."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,19 +1,26 @@
 """A strip with its beats and wave marks as an HL7 annotated ECG."""
 
 import uuid
-from importlib.metadata import version
+from datetime import datetime, timedelta
 from pathlib import Path
-from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+from xml.etree.ElementTree import Comment, Element, ElementTree, SubElement, indent
 
 import numpy as np
 
+from ..analyses.columns import rounded
+from ..analyses.intervals.measures import MEDIAN_MEASURES
+from ..errors import Unknown
 from ..files import replacing
 from ..kernels import runs
 from ..project.project import Project
+from ..project.review.signature import signature_of
 from ..recording.leads import GLOBAL, LIMB_LEADS
 from ..recording.recording import Recording
+from ..results.edits.notes import start_clock_s
+from ..results.reading.settings import MEDIAN
 from ..results.results import Results
-from .contents import exported_leads
+from ..version import VERSION
+from .contents import exported_leads, marks_of_leads_s
 from .table_files import xml_text
 
 LONGEST_AECG_S = 300
@@ -22,6 +29,8 @@ _MDC, _ACT_CODE, _CPT = "2.16.840.1.113883.6.24", "2.16.840.1.113883.5.4", "2.16
 _BEAT_TYPES = {"N": "_NORMAL", "S": "_SV_P_C", "V": "_V_P_C", "F": "_V_P_C_FUSION", "Q": ""}
 _WAVES = ("PWAVE", "QRSWAVE", "TWAVE")
 _INTERVALS = {"RR": "rr_ms", "PR": "pr_ms", "QRS": "qrs_ms", "QT": "qt_ms"}
+_RECORD_INTERVALS = _INTERVALS | {"QTc": "qtc_fridericia_ms"}
+_STAND_IN_DATE = datetime(2000, 1, 1)  # readers need a start, and a recording keeps no date
 _TYPE = "xsi:type"
 
 
@@ -32,16 +41,17 @@ def why_no_aecg(recording: Recording) -> str:
 
 
 def write_aecg(project: Project, record: str, path: Path, per_lead: bool = False) -> None:
-    """The signal as recorded. Times are relative, and the subject is known only as `record`."""
+    """The signal as recorded. Marks are in relative time, and the subject is only `record`."""
     results = project.results
     namespaces = {
         "xmlns": "urn:hl7-org:v3",
         "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
     }
     root = Element("AnnotatedECG", namespaces)
-    # The same signal with the same marks gets the same identifiers.
+    # The same signal with the same marks and signature gets the same identifiers.
     marks_s = results.mark_block_s(slice(None))
-    own_id = uuid.uuid5(uuid.NAMESPACE_OID, f"{record} {project.fingerprint} {marks_s.tolist()}")
+    content = f"{record} {project.fingerprint} {results.reading.describe()} {signature_of(project)}"
+    own_id = uuid.uuid5(uuid.NAMESPACE_OID, f"{content} {marks_s.tolist()}")
     _add(root, "id", root=str(own_id))
     _add(root, "code", code="93000", codeSystem=_CPT)
     _add(root, "effectiveTime", nullFlavor="UNK")
@@ -49,20 +59,79 @@ def write_aecg(project: Project, record: str, path: Path, per_lead: bool = False
     subject_id = str(uuid.uuid5(uuid.NAMESPACE_OID, record))
     _add(assignment, "subject/trialSubject/id", root=subject_id, extension=record)
     _add(assignment, "componentOf/clinicalTrial/id", nullFlavor="UNK")
-    series = _add(root, "component/series")
-    _add(series, "id", root=str(uuid.uuid5(own_id, "rhythm")))
-    _add(series, "code", code="RHYTHM", codeSystem=_ACT_CODE)
-    _add(series, "effectiveTime", nullFlavor="UNK")
-    _add_signal(series, results.recording)
-    annotations = _add(series, "subjectOf/annotationSet")
-    device = _add(annotations, "author/assignedEntity/assignedAuthorType/assignedDevice")
-    _add(device, "softwareName").text = f"Repolar {version('repolar')}"
-    for beat in range(len(results.beats)):
-        by_lead = dict(zip(exported_leads(results, per_lead), marks_s[beat], strict=False))
-        _add_beat(annotations, results, beat, by_lead)
+    series, recording = (
+        _add_series(root, "component/series", "RHYTHM", own_id, results),
+        results.recording,
+    )
+    signal_mv = recording.as_stored.read(0, recording.n_samples)
+    _add_signal(series, signal_mv, recording.leads, recording.fs_hz)
+    annotations = _add_annotation_set(series, project)
+    _add_record_intervals(annotations, results)
+    leads = exported_leads(results, per_lead)
+    for beat, by_lead_s in enumerate(marks_of_leads_s(results, slice(None), leads)):
+        _add_beat(annotations, results, beat, dict(zip(leads, by_lead_s, strict=True)))
+    if results.reading.protocol == MEDIAN:
+        _add_median_beat(series, project, own_id)
     indent(root, " ")
     with replacing(path) as scratch:
         ElementTree(root).write(scratch, "utf-8", xml_declaration=True)
+
+
+def _add_series(
+    parent: Element, path: str, code: str, own_id: uuid.UUID, results: Results
+) -> Element:
+    series = _add(parent, path)
+    _add(series, "id", root=str(uuid.uuid5(own_id, code.lower())))
+    _add(series, "code", code=code, codeSystem=_ACT_CODE)
+    series.append(Comment(" The date is a stand-in, and so is a start at 00:00:00. "))
+    start = _STAND_IN_DATE + timedelta(seconds=start_clock_s(results.recording, results.edits) or 0)
+    end = start + timedelta(seconds=results.recording.duration_s)
+    span = _add(series, "effectiveTime")
+    for tag, time in (("low", start), ("high", end)):
+        _add(span, tag, value=f"{time:%Y%m%d%H%M%S}.{time.microsecond // 1000:03d}")
+    return series
+
+
+def _add_annotation_set(series: Element, project: Project) -> Element:
+    """Its authors are the program and, once the review is done, the reviewer."""
+    annotations, signature = _add(series, "subjectOf/annotationSet"), signature_of(project)
+    author = "author/assignedEntity/assignedAuthorType"
+    if signature.signed_at:
+        signed_at = datetime.fromisoformat(signature.signed_at)
+        _add(annotations, "activityTime", value=f"{signed_at:%Y%m%d%H%M%S%z}")
+        _add(annotations, f"{author}/assignedPerson/name").text = xml_text(signature.reviewer)
+    _add(annotations, f"{author}/assignedDevice/softwareName").text = f"Repolar {VERSION}"
+    return annotations
+
+
+def _add_record_intervals(annotations: Element, results: Results) -> None:
+    """Those of the summary, to the same decimals."""
+    measures = {measure.name: measure for measure in MEDIAN_MEASURES}
+    for code, name in _RECORD_INTERVALS.items():
+        if not isinstance(value_ms := measures[name].compute(results), Unknown):
+            how = ("Fridericia; " if code == "QTc" else "") + results.reading.describe()
+            _add_interval(annotations, code, float(rounded(value_ms, measures[name].decimals)), how)
+
+
+def _add_interval(parent: Element, code: str, value_ms: float, how: str) -> None:
+    annotation = _add_annotation(parent, f"TIME_PD_{code}")
+    if how:
+        _add(annotation, "text").text = xml_text(how)
+    _add(annotation, "value", "PQ", **_milliseconds(value_ms / 1000))
+
+
+def _add_median_beat(rhythm: Element, project: Project, own_id: uuid.UUID) -> None:
+    """As filtered for the analysis, with the marks that the record's intervals are read from."""
+    results = project.results
+    median, lead = results.median_beat, results.reading.lead
+    if (curves := median.curves) is None or not results.reading.has_lead:
+        return
+    series = _add_series(rhythm, "derivation/derivedSeries", "REPRESENTATIVE_BEAT", own_id, results)
+    step_s = float(curves.offsets_s[1] - curves.offsets_s[0])
+    _add_signal(series, curves.signal_mv, curves.leads, round(1 / step_s))
+    annotations = _add_annotation_set(series, project)
+    _add_waves(annotations, lead, median.marks_s(lead) - curves.offsets_s[0])
+    _add_record_intervals(annotations, results)
 
 
 def _add(parent: Element, path: str, kind: str = "", **attributes: str) -> Element:
@@ -78,9 +147,10 @@ def _lead_code(lead: str) -> str:
     return f"MDC_ECG_LEAD_{lead.upper() if lead in LIMB_LEADS else lead.replace(' ', '_')}"
 
 
-def _add_signal(series: Element, recording: Recording) -> None:
+def _add_signal(
+    series: Element, signal_mv: np.ndarray, leads: tuple[str, ...], fs_hz: float
+) -> None:
     """The format has no value for a gap, so each unbroken stretch is a set of its own."""
-    signal_mv = recording.as_stored.read(0, recording.n_samples)
     stretches: dict[tuple[int, int], list[int]] = {}
     for row, lead_mv in enumerate(signal_mv):
         for start, stop in runs(np.isfinite(lead_mv)).tolist():
@@ -90,11 +160,11 @@ def _add_signal(series: Element, recording: Recording) -> None:
         axis = _add(sequences, "component/sequence")
         _add(axis, "code", code="TIME_RELATIVE", codeSystem=_ACT_CODE)
         times = _add(axis, "value", "GLIST_PQ")
-        _add(times, "head", value=f"{start / recording.fs_hz:.9f}", unit="s")
-        _add(times, "increment", value=f"{1 / recording.fs_hz:.15g}", unit="s")
+        _add(times, "head", value=f"{start / fs_hz:.9f}", unit="s")
+        _add(times, "increment", value=f"{1 / fs_hz:.15g}", unit="s")
         for row in rows:
             sequence = _add(sequences, "component/sequence")
-            _add(sequence, "code", code=_lead_code(recording.leads[row]), codeSystem=_MDC)
+            _add(sequence, "code", code=_lead_code(leads[row]), codeSystem=_MDC)
             samples = _add(sequence, "value", "SLIST_PQ")
             _add(samples, "origin", value="0", unit="uV")
             _add(samples, "scale", value=f"{_STEP_UV:g}", unit="uV")
@@ -129,19 +199,25 @@ def _add_beat(parent: Element, results: Results, beat: int, marks_s: dict[str, n
     annotation = _add_annotation(parent, "BEAT", f"BEAT{_BEAT_TYPES[results.beats.label[beat]]}")
     _add_region(annotation, GLOBAL, "PQ", **_milliseconds(results.beats.time_s[beat]))
     for lead, times_s in marks_s.items():
-        for name, (onset_s, peak_s, end_s) in zip(_WAVES, times_s.reshape(3, 3), strict=True):
-            limits_s = {tag: s for tag, s in (("low", onset_s), ("high", end_s)) if np.isfinite(s)}
-            if not limits_s and np.isnan(peak_s):
-                continue
-            wave = _add_annotation(annotation, "WAVC", f"WAVC_{name}")
-            if limits_s:
-                interval = _add_region(wave, lead, "IVL_PQ")
-                for tag, time_s in limits_s.items():
-                    _add(interval, tag, **_milliseconds(time_s))
-            if np.isfinite(peak_s):
-                peak = _add_annotation(wave, "WAVC_TYPE", "WAVC_PEAK")
-                _add_region(peak, lead, "PQ", **_milliseconds(peak_s))
-    for code, interval_name in _INTERVALS.items():
-        if np.isfinite(value_ms := getattr(results.intervals, interval_name)[beat]):
-            measured = _add_annotation(annotation, f"TIME_PD_{code}")
-            _add(measured, "value", "PQ", **_milliseconds(value_ms / 1000))
+        _add_waves(annotation, lead, times_s)
+    reading = results.reading
+    for code, name in _INTERVALS.items():
+        if np.isfinite(value_ms := getattr(reading.per_beat, name)[beat]):
+            _add_interval(
+                annotation, code, value_ms, "" if reading.lead == GLOBAL else f"lead {reading.lead}"
+            )
+
+
+def _add_waves(parent: Element, lead: str, marks_s: np.ndarray) -> None:
+    for name, (onset_s, peak_s, end_s) in zip(_WAVES, marks_s.reshape(3, 3), strict=True):
+        limits_s = {tag: s for tag, s in (("low", onset_s), ("high", end_s)) if np.isfinite(s)}
+        if not limits_s and np.isnan(peak_s):
+            continue
+        wave = _add_annotation(parent, "WAVC", f"WAVC_{name}")
+        if limits_s:
+            interval = _add_region(wave, lead, "IVL_PQ")
+            for tag, time_s in limits_s.items():
+                _add(interval, tag, **_milliseconds(time_s))
+        if np.isfinite(peak_s):
+            peak = _add_annotation(wave, "WAVC_TYPE", "WAVC_PEAK")
+            _add_region(peak, lead, "PQ", **_milliseconds(peak_s))

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..analyses.columns import Row, rounded
+from ..analyses.qt.dynamics import qt_dynamics_of
 from ..analyses.registry import BEAT_MEASURES, RECORD_MEASURES, RECORD_TABLES
 from ..delineation.marks import MARKS
 from ..errors import Unknown
 from ..methods.qt.exclusions import EXCLUSIONS
 from ..progress import Progress, reported
 from ..project.project import Project
+from ..project.review.signature import signature_of
 from ..results.results import Results
 from .audit_table import audit_table
 from .csv_files import Part
@@ -21,7 +23,12 @@ _TIME_DECIMALS = 5
 _BEATS_PER_PART = 2000
 
 
+def _for_every_beat(results: Results, text: str) -> np.ndarray:
+    return np.broadcast_to(np.array(text, object), len(results.beats))
+
+
 def beat_columns(results: Results) -> Columns:
+    dynamics = qt_dynamics_of(results)
     return {
         "beat": np.arange(len(results.beats)),
         "time_s": results.beats.time_s.round(_TIME_DECIMALS),
@@ -32,6 +39,9 @@ def beat_columns(results: Results) -> Columns:
         "unusable_because": np.array(EXCLUSIONS, object)[results.exclusion],
         "propagated": results.propagated,
         "irregular": results.beats.irregular,
+        "marks": _for_every_beat(results, results.reading.lead),
+        "in_reading": results.reading.beats,
+        "qt_lead": _for_every_beat(results, "" if isinstance(dynamics, Unknown) else dynamics.lead),
     }
 
 
@@ -46,7 +56,15 @@ def mark_columns(marks_s: np.ndarray, leads: Sequence[str], first_beat: int = 0)
 
 
 def exported_leads(results: Results, per_lead: bool) -> tuple[str, ...]:
-    return results.columns if per_lead else results.columns[:1]
+    """The reading protocol's lead is always among them, so that its intervals can be traced."""
+    always = (results.columns[0], results.reading.lead)
+    return tuple(lead for lead in results.columns if per_lead or lead in always)
+
+
+def marks_of_leads_s(results: Results, beats: slice, leads: Sequence[str]) -> np.ndarray:
+    """Beat x lead x mark."""
+    columns = [results.column_of(lead) for lead in leads]
+    return results.mark_block_s(beats, max(columns) + 1)[:, columns]
 
 
 def record_tables(project: Project, per_lead: bool, progress: Progress) -> Iterator[Table]:
@@ -62,7 +80,7 @@ def record_tables(project: Project, per_lead: bool, progress: Progress) -> Itera
 
     def mark_parts() -> Iterator[Part]:
         for span in reported(spans, "Exporting marks", progress):
-            yield mark_columns(results.mark_block_s(span, len(leads)), leads, span.start)
+            yield mark_columns(marks_of_leads_s(results, span, leads), leads, span.start)
 
     yield Table("beats", beat_parts)
     yield Table("marks", mark_parts)
@@ -82,6 +100,7 @@ def summary_row(project: Project, record: str, notes: Sequence[str] = ()) -> Row
         "message": " ".join([*synthetic, *project.warnings, *project.results.warnings, *notes]),
         "duration_s": round(project.recording.duration_s, 3),
         "n_edits": len(project.log.edits_in_force()),
+        **signature_of(project)._asdict(),
     }
     empty: dict[str, list[str]] = {}
     for measure in RECORD_MEASURES:

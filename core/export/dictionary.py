@@ -19,6 +19,10 @@ TABLES = {
         Column("duration_s", "s", "Length of the recording."),
         *declared(RECORD_MEASURES),
         Column("n_edits", "", "Edits and verdicts in force."),
+        Column("review_state", "", "new, in review, or done. Any change reopens a review."),
+        Column("reviewer", "", "Who signed the review off; empty unless it is done."),
+        Column("signed_at", "", "When, in UTC."),
+        Column("analysed_by", "", "The version of Repolar that made the automatic results."),
         Column("empty_because", "", "The reason for each empty measure in this row."),
     ],
     "episodes.csv": alternans_tables.EPISODE_COLUMNS,
@@ -26,16 +30,19 @@ TABLES = {
         BEAT,
         Column("time_s", "s", "The centre of the QRS complex's slope energy over all leads."),
         Column("class", "", f"{_CLASSES}."),
-        Column("usable", "", "Whether the beat counts in the summary's medians."),
+        Column("usable", "", "Whether the beat and its global marks are fit to be measured."),
         Column("edited", "", "Whether the beat was added, or has a mark set by hand."),
         *declared(BEAT_MEASURES),
         Column("unusable_because", "", "Why the beat is not usable."),
         Column("propagated", "", "Whether a correction was carried to one of its marks."),
         Column("irregular", "", "Whether RR changes without a pattern around the beat."),
+        Column("marks", "", "Whose marks give this row's intervals and their QTc by formula."),
+        Column("in_reading", "", "Whether the beat stands behind the summary's intervals."),
+        Column("qt_lead", "", "Whose marks give this row's outlier flag and fitted values."),
     ],
     "NAME.marks.csv": [
         BEAT,
-        Column("lead", "", "A lead's name, or global for the marks that the measures use."),
+        Column("lead", "", "A lead's name, or global for the beat's multilead marks."),
         *(
             Column(mark, "s", f"{title}; empty if absent.")
             for mark, title in zip(MARKS, MARK_TITLES, strict=True)

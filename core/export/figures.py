@@ -3,9 +3,10 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.metadata import version
 
 from matplotlib import font_manager, style
+
+from ..version import VERSION
 
 INK, MUTED, RULE = "#14181d", "#5c6672", "#c9ced6"
 BLUE, ORANGE, GREEN, RED, PINK = "#0072b2", "#dd8a00", "#008561", "#c25400", "#b4538a"
@@ -43,4 +44,4 @@ def print_style() -> Iterator[None]:
 
 
 def pdf_metadata(title: str) -> dict[str, str | None]:
-    return {"Title": title, "Creator": f"Repolar {version('repolar')}", "CreationDate": None}
+    return {"Title": title, "Creator": f"Repolar {VERSION}", "CreationDate": None}

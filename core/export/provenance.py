@@ -15,6 +15,7 @@ from ..formats.wfdb_files import members_among
 from ..progress import Progress, no_progress
 from ..project.project import Project
 from ..results.settings import Settings
+from ..version import VERSION
 
 _LIBRARIES = ("numpy", "scipy", "numba", "PyWavelets")
 _BLOCK_BYTES = 1 << 24
@@ -35,7 +36,7 @@ def software() -> dict[str, Any]:
     for name in _LIBRARIES:
         with suppress(PackageNotFoundError):
             libraries[name] = version(name)
-    return {"repolar_version": version("repolar"), "build": build_id(), "libraries": libraries}
+    return {"repolar_version": VERSION, "build": build_id(), "libraries": libraries}
 
 
 def journal_of(project_path: Path) -> Path:

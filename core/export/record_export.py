@@ -1,8 +1,9 @@
 """Write the files of one record. They enter the output folder only once all of them are whole."""
 
+import glob
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from ..project.project import Project
 from .aecg_file import why_no_aecg, write_aecg
 from .contents import exported_leads, record_tables
 from .csv_files import write_csv
-from .outputs import AECG, REPORT, WORKBOOK, Outputs, wfdb_ending
+from .outputs import AECG, REPORT, WFDB, WORKBOOK, Outputs, wfdb_ending
 from .report import write_report
 from .table_files import Table, write_parquet, write_xlsx
 from .wfdb_marks import write_wfdb_marks
@@ -71,20 +72,43 @@ def write_record(
     return notes
 
 
-def publish(staging: Path, folder: Path, record: str, outputs: Outputs) -> list[str]:
-    """Move a record's files into place, and return their names."""
+def publish(
+    staging: Path, folder: Path, record: str, outputs: Outputs, earlier: Iterable[str] | None = None
+) -> list[str]:
+    """Move a record's files into place, remove those left from an earlier run, and name them.
+
+    `earlier` is what that run wrote, if known; it saves a search of a large folder.
+    """
     names = sorted(file.name for file in staging.iterdir())
+    stale = _files_of_an_earlier_run(folder, record, outputs, earlier).difference(names)
     for name in names:
         try:
             (staging / name).replace(folder / name)
         except OSError as error:
             raise RepolarError(f"{folder / name} cannot be replaced: {error.strerror}.") from error
-    withdraw(folder, record, outputs, but=names)
+    _remove(folder, stale)
     return names
 
 
-def withdraw(folder: Path, record: str, outputs: Outputs, but: list[str] | None = None) -> None:
+def withdraw(folder: Path, record: str, outputs: Outputs) -> None:
     """Remove the files of an earlier run that would pass for results of this one."""
-    for name in {f"{record}.{ending}" for ending in outputs.record_endings()}.difference(but or ()):
+    _remove(folder, _files_of_an_earlier_run(folder, record, outputs, None))
+
+
+def _files_of_an_earlier_run(
+    folder: Path, record: str, outputs: Outputs, earlier: Iterable[str] | None
+) -> set[str]:
+    names = {f"{record}.{ending}" for ending in outputs.record_endings()}
+    if outputs.wfdb and (folder / f"{record}.{WFDB}").exists():
+        start = f"{record}.{WFDB}_"
+        if earlier is None:
+            earlier = (path.name for path in folder.glob(f"{glob.escape(start)}*"))
+        # With a further dot, it is a file of another record whose name begins alike.
+        names.update(n for n in earlier if n.startswith(start) and n[len(start) :].isalnum())
+    return names
+
+
+def _remove(folder: Path, names: Iterable[str]) -> None:
+    for name in names:
         with suppress(OSError):
             (folder / name).unlink()

@@ -13,7 +13,7 @@ from ..analyses.qt.tables import TABLES as QT_TABLES
 from ..errors import RepolarError
 from ..progress import Progress, no_progress
 from ..project.project import Project
-from .contents import beat_columns, exported_leads, mark_columns, summary_row
+from .contents import beat_columns, exported_leads, mark_columns, marks_of_leads_s, summary_row
 from .dictionary import EPISODE_COLUMNS
 from .outputs import STUDY_FILES as STUDY_FILES
 from .outputs import Outputs
@@ -34,7 +34,7 @@ def beats_table(project: Project) -> "DataFrame":
 def marks_table(project: Project, per_lead: bool = False) -> "DataFrame":
     """One row per beat and lead, as in NAME.marks.csv."""
     leads = exported_leads(project.results, per_lead)
-    return marks_frame(project.results.mark_block_s(slice(None), len(leads)), leads)
+    return marks_frame(marks_of_leads_s(project.results, slice(None), leads), leads)
 
 
 def episodes_table(project: Project) -> "DataFrame":

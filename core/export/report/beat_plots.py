@@ -1,19 +1,24 @@
 """The median beat with its marks, and its loops."""
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from ...analyses.morphology.chunks import space_of
 from ...analyses.morphology.loops import median_between
-from ...delineation.marks import MARK_TITLES, QRS_END, QRS_ON, T_END
+from ...delineation.marks import MARK_TITLES, MARKS, P_ON, QRS_END, QRS_ON, T_END, T_PEAK
 from ...errors import Unknown
 from ...methods.morphology.loops import BeatSignal, drawing_space, trace_loop
 from ...methods.morphology.space import PRINCIPAL
 from ...results.results import Results
-from ..figures import BLUE, INK, MUTED, RED, RULE
+from ..figures import BLUE, INK, RED, RULE
 from .pages import LEFT, WIDTH, Pages, clock
 from .strips import WAVE_COLOURS
 
 _REACH_S = 150.0
+_NAMED_MARKS = (P_ON, QRS_ON, QRS_END, T_PEAK, T_END)
+_MARGIN_MS = 70.0
+_LEAST_SPAN_MS = (-250.0, 500.0)
+_FAINT = "#9aa3ad"
 _LOOPS_HEIGHT = 74.0
 _BODY_PLANES = (("Frontal", 0, 1), ("Transverse", 0, 2), ("Sagittal", 2, 1))
 _BODY_AXES = ("X, to the left", "Y, to the feet", "Z, to the back")
@@ -21,7 +26,7 @@ _COMPONENT_PLANES = (("", 0, 1), ("", 0, 2), ("", 1, 2))
 _COMPONENT_AXES = ("Component 1", "Component 2", "Component 3")
 
 
-def median_around(results: Results, time_s: float) -> tuple[BeatSignal | Unknown, str]:
+def _median_around(results: Results, time_s: float) -> tuple[BeatSignal | Unknown, str]:
     """The median beat of five minutes, since a whole day's would blur the T wave; and its span."""
     start_s = max(min(time_s - _REACH_S, results.recording.duration_s - 2 * _REACH_S), 0)
     end_s = min(start_s + 2 * _REACH_S, results.recording.duration_s)
@@ -29,36 +34,60 @@ def median_around(results: Results, time_s: float) -> tuple[BeatSignal | Unknown
 
 
 def draw_median_beat(
-    pages: Pages, results: Results, beat: BeatSignal, box: tuple[float, float, float, float]
+    pages: Pages, results: Results, box: tuple[float, float, float, float]
 ) -> None:
-    marked_s = beat.offsets_s
-    offsets_s = np.arange(max(marked_s[0] - 0.06, -0.68), min(marked_s[-1] + 0.1, 1.08), 0.002)
-    leads, signal_mv = space_of(results).leads, beat.at(offsets_s)
-    axes = pages.axes(*box)
-    axes.plot(1000 * offsets_s, signal_mv.T, color=MUTED, linewidth=0.5)
-    if (best := results.best_lead) in leads:
-        axes.plot(1000 * offsets_s, signal_mv[leads.index(best)], color=INK, label=best)
-        axes.legend(loc="lower right")
-    for mark, (title, time_s) in enumerate(zip(MARK_TITLES, beat.marks_s, strict=True)):
-        if np.isfinite(time_s) and title not in ("P peak", "QRS peak"):
-            colour = WAVE_COLOURS[mark // 3]
-            axes.axvline(1000 * time_s, color=colour, linewidth=0.7, zorder=0)
-            is_opening = title.endswith("onset") and title != "T onset"
-            axes.annotate(
-                title, (1000 * time_s, 1), (-1 if is_opening else 2, 0), ("data", "axes fraction"),
-                "offset points", color=colour, rotation=90, va="top",
-                ha="right" if is_opening else "left", size=7,
-            )  # fmt: skip
+    """The record's median beat in every lead, with the marks of the reading protocol."""
+    median, reading = results.median_beat, results.reading
+    if (curves := median.curves) is None:
+        return
+    axes, offsets_ms = pages.axes(*box), 1000 * curves.offsets_s
+    if curves.magnitude_mv is None or reading.lead in curves.leads:
+        bold = reading.lead if reading.lead in curves.leads else curves.leads[0]
+        bold_mv = curves.signal_mv[curves.leads.index(bold)]
+    else:
+        bold, bold_mv = curves.magnitude_title, curves.magnitude_mv
+    axes.plot(offsets_ms, curves.signal_mv.T, color=_FAINT, linewidth=0.5)
+    axes.plot(offsets_ms, bold_mv, color=INK, label=bold[:24])
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.99), borderpad=0, borderaxespad=0.3)
+    marks_ms = (
+        1000 * median.marks_s(reading.lead) if reading.has_lead else np.full(len(MARKS), np.nan)
+    )
+    for mark in _NAMED_MARKS:
+        if np.isfinite(marks_ms[mark]):
+            _draw_mark(axes, mark, marks_ms[mark])
+    first_ms = np.nanmin([*(marks_ms - _MARGIN_MS), _LEAST_SPAN_MS[0]])
+    last_ms = np.nanmax([*(marks_ms + 2 * _MARGIN_MS), _LEAST_SPAN_MS[1]])
     low_mv, high_mv = axes.get_ylim()
-    axes.set(xlabel="Time from the beat (ms)", ylabel="mV")
-    axes.set_ylim(low_mv, high_mv + 0.15 * (high_mv - low_mv))
+    axes.set(
+        title=f"Median beat (n = {len(median.beats)})",
+        xlabel="Time from the beat (ms)",
+        ylabel="mV",
+        xlim=(max(first_ms, offsets_ms[0]), last_ms),
+        ylim=(low_mv, high_mv + 0.1 * (high_mv - low_mv)),
+    )
 
 
-def draw_loops(pages: Pages, results: Results, beat: BeatSignal | Unknown, span: str) -> None:
-    space = space_of(results)
+def _draw_mark(axes: Axes, mark: int, time_ms: float) -> None:
+    colour, is_opening = WAVE_COLOURS[mark // 3], mark in (P_ON, QRS_ON)
+    axes.axvline(time_ms, color=colour, linewidth=0.7, zorder=0)
+    axes.annotate(
+        MARK_TITLES[mark],
+        xy=(time_ms, 1),
+        xycoords=("data", "axes fraction"),
+        xytext=(-1 if is_opening else 2, 0),
+        textcoords="offset points",
+        color=colour,
+        rotation=90,
+        va="top",
+        ha="right" if is_opening else "left",
+        size=7,
+    )
+
+
+def draw_loops(pages: Pages, results: Results, around_s: float) -> None:
+    """Left out without three independent leads and a marked median beat."""
+    space, (beat, span) = space_of(results), _median_around(results, around_s)
     if space.rank < 3 or isinstance(beat, Unknown) or np.isnan(beat.marks_s[QRS_END]):
-        pages.heading("Loops", 4)
-        pages.paragraph("None: they need 3 independent leads and a marked median beat.", MUTED)
         return
     loop = trace_loop(beat, drawing_space(space, beat))
     pages.heading(f"Loops of the median beat, {span}; X, Y, Z: {space.source}", _LOOPS_HEIGHT)

@@ -11,17 +11,24 @@ from matplotlib.figure import Figure
 from ..figures import INK, MM_PER_INCH, MUTED, RULE
 
 PAGE_WIDTH, PAGE_HEIGHT = 297.0, 210.0
-LEFT, RIGHT, TOP, BOTTOM = 14.0, 283.0, 20.0, 196.0
+LEFT, RIGHT = 14.0, 283.0
+TOP, BOTTOM = 20.0, 196.0
 WIDTH = RIGHT - LEFT
 LINE = 4.0
 _CHARACTER = 1.48
 """A generous mean width of a letter."""
-_FOOTER = "For research use only. Printed at 100%, strips are 25 mm/s and 10 mm/mV."
+_FOOTER = "For research use only. The ECG paper is true to scale when printed at 100%."
 
 
 def wrapped(text: str, width: float) -> list[str]:
     printable = "".join(character if character.isprintable() else " " for character in text)
     return textwrap.wrap(printable, int(width / _CHARACTER)) or [""]
+
+
+def fitted(text: str, width: float) -> str:
+    """One line, cut short if need be."""
+    first, *rest = wrapped(text, width)
+    return first + ("…" if rest else "")
 
 
 def clock(time_s: float) -> str:
@@ -89,15 +96,30 @@ class Pages:
                 if line < len(lines) and lines[line]:
                     self.text(LEFT + sum(widths[:number]), self.y, lines[line], **look)
 
-    def facts(self, pairs: Sequence[tuple[str, str]], n_columns: int, width: float = WIDTH) -> None:
+    def table(self, rows: Sequence[Sequence[str]]) -> None:
+        """In equal columns. The first row has the titles, which every page repeats."""
+        titles, *body = rows
+        widths = [WIDTH / len(titles)] * len(titles)
+        for number, cells in enumerate(body):
+            if self.make_room(LINE if number else 3 * LINE) or not number:
+                self.row(titles, widths, color=MUTED)
+            self.row(cells, widths)
+
+    def facts(
+        self,
+        pairs: Sequence[tuple[str, str]],
+        n_columns: int,
+        width: float = WIDTH,
+        left: float = LEFT,
+    ) -> None:
         """Names with their short values, down one column after the other."""
         step, remaining = width / n_columns, list(pairs)
         while remaining:
             self.make_room(LINE * min(-(-len(remaining) // n_columns), 6))
             n_rows = min(-(-len(remaining) // n_columns), int((BOTTOM - self.y) / LINE))
             for number, (name, value) in enumerate(remaining[: n_rows * n_columns]):
-                x, y = LEFT + step * (number // n_rows), self.y + LINE * (number % n_rows + 1)
-                self.text(x, y, name, color=MUTED)
+                x, y = left + step * (number // n_rows), self.y + LINE * (number % n_rows + 1)
+                self.text(x, y, fitted(name, step - 7 - _CHARACTER * len(value)), color=MUTED)
                 self.text(x + step - 6, y, value, ha="right")
             remaining, self.y = remaining[n_rows * n_columns :], self.y + LINE * n_rows
 

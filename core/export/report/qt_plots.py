@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...analyses.qt.dynamics import qt_dynamics_of
+from ...analyses.qt.dynamics import QtDynamics, qt_dynamics_of
 from ...errors import Unknown
 from ...methods.qt.corrections import fridericia_ms
+from ...recording.leads import GLOBAL
+from ...results.reading.reading import MIN_USABLE_BEATS
 from ...results.results import Results
 from ..figures import BLUE, INK, MUTED, ORANGE, PINK
-from .pages import BOTTOM, LEFT, WIDTH, Pages, wrapped
+from .pages import BOTTOM, LEFT, WIDTH, Pages, clock
 
 _LEAST_ROW, _USUAL_ROW = 34.0, 44.0
 _MOST_VECTOR_DOTS = 1500
@@ -18,12 +20,13 @@ _LEAST_RANGE = {"bpm": 10, "ms": 30}
 
 
 def draw_qt(pages: Pages, results: Results) -> None:
-    usable, intervals = results.usable, results.intervals
-    if usable.sum() < 3:
-        pages.heading("QT", 4)
-        pages.paragraph("No plots: there are fewer than 3 usable beats.", MUTED)
+    """Left out with fewer than three usable beats."""
+    reading = results.reading
+    usable, intervals = reading.usable, reading.per_beat
+    if usable.sum() < MIN_USABLE_BEATS:
         return
-    pages.heading("QT of the usable beats, from the global marks", 2 * _LEAST_ROW)
+    marks = "the global marks" if reading.lead == GLOBAL else f"lead {reading.lead}"
+    pages.heading(f"QT of the usable beats, from {marks}", 2 * _LEAST_ROW)
     height = min((BOTTOM - pages.y) / 2, _USUAL_ROW)
     rr_ms, qt_ms = intervals.rr_ms[usable], intervals.qt_ms[usable]
     duration_s = results.recording.duration_s
@@ -46,11 +49,14 @@ def draw_qt(pages: Pages, results: Results) -> None:
     for axes, title, y_unit in zip((rate, course), titles, _LEAST_RANGE, strict=True):
         axes.set(title=title, xlabel=f"Time ({unit})", ylabel=y_unit, xlim=(0, duration_s / unit_s))
         _widen(axes, _LEAST_RANGE[y_unit])
-    scatter = pages.axes(LEFT + wide, pages.y, narrow, height)
+    dynamics = qt_dynamics_of(results)
+    adapts = not isinstance(dynamics, Unknown) and not isinstance(dynamics.following("qt"), Unknown)
+    scatter = pages.axes(LEFT + wide, pages.y, narrow, height if adapts else 2 * height)
     _dots(scatter, rr_ms, qt_ms, color=BLUE)
     scatter.set(title="QT against RR", xlabel="RR (ms)", ylabel="QT (ms)")
     _widen(scatter, _LEAST_RANGE["ms"])
-    _draw_adaptation(pages.axes(LEFT + wide, pages.y + height, narrow, height), results)
+    if adapts and not isinstance(dynamics, Unknown):
+        _draw_adaptation(pages.axes(LEFT + wide, pages.y + height, narrow, height), dynamics)
     pages.y += 2 * height
 
 
@@ -66,16 +72,15 @@ def _widen(axes: Axes, least_range: float) -> None:
     axes.set_ylim(low - margin, high + margin)
 
 
-def _draw_adaptation(axes: Axes, results: Results) -> None:
-    dynamics = qt_dynamics_of(results)
-    fit = dynamics if isinstance(dynamics, Unknown) else dynamics.following("qt")
-    axes.set_title("QT after a change of RR")
-    if isinstance(fit, Unknown):
-        axes.set_axis_off()
-        axes.text(0, 0.9, "\n".join(wrapped(f"None: {fit.reason}.", 72)), color=MUTED, va="top")
-        return
+def _draw_adaptation(axes: Axes, dynamics: QtDynamics) -> None:
+    """QT dynamics may have a lead and a span of their own, which the title names."""
+    fit, span = dynamics.following("qt"), dynamics.span
+    assert not isinstance(fit, Unknown)
+    axes.set_title(
+        f"Adaptation: {dynamics.lead[:12]}, {clock(span.start_s)} to {clock(span.end_s)}"
+    )
     lag_s, done, error = np.arange(len(fit.tail)), 100 * (1 - fit.tail), 196 * fit.tail_error
     axes.fill_between(lag_s, done - error, done + error, color=BLUE, alpha=0.2, linewidth=0)
     axes.plot(lag_s, done, color=BLUE)
     axes.axhline(90, color=MUTED, linewidth=0.5, linestyle="--")
-    axes.set(xlabel="Time since the change (s)", ylabel="% done, 95% band", ylim=(0, 102))
+    axes.set(xlabel="Time since a change of RR (s)", ylabel="% done, 95% band", ylim=(0, 102))

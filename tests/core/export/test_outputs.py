@@ -1,5 +1,8 @@
 import csv
 import io
+from dataclasses import replace
+from datetime import time
+from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
@@ -155,3 +158,12 @@ def test_a_recording_without_beats_gets_every_output(tmp_path):
     assert list(pd.read_parquet(tmp_path / "recording.marks.parquet")) == ["beat", "lead", *MARKS]
     assert read_recording(tmp_path / "recording.aecg.xml").n_samples == 2500
     assert (tmp_path / "recording.report.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(("start", "stamp"), [(None, "000000"), (time(23, 59, 55), "235955")])
+def test_the_aecg_series_has_a_start_and_invents_no_clock_time(tmp_path, start, stamp):
+    export_project(Project(replace(strip(), start_time=start)), tmp_path, aecg=True)
+    path = tmp_path / "synthetic.aecg.xml"
+    low = ElementTree.parse(path).find("{*}component/{*}series/{*}effectiveTime/{*}low")
+    assert low.get("value") == f"20000101{stamp}.000"
+    assert read_recording(path).start_time == start

@@ -64,3 +64,41 @@ def test_strips_are_at_true_paper_scale_whatever_matplotlib_is_set_to(tmp_path, 
 def test_a_report_never_takes_the_place_of_another_kind_of_file(tmp_path):
     with pytest.raises(RepolarError, match=r"must end in \.pdf"):
         write_report(Project(strip()), tmp_path / "recording.dat")
+
+
+def text_of(path):
+    return ["".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def test_a_strips_report_is_one_page_with_its_leads_doubts_and_signature(tmp_path):
+    project = Project(strip())
+    project.reviewer = "A. Reader"
+    project.move_mark(4, "t_end", project.results.marks_s("II")[4, T_END] + 0.06, "II")
+    project.sign_off()
+    write_report(project, tmp_path / "r.pdf")
+    (text,) = text_of(tmp_path / "r.pdf")
+    (doubt,) = project.results.warnings
+    for expected in ("Signed by A. Reader", "Median beat", "global marks", doubt, "aVR", "V6"):
+        assert expected.replace(" ", "") in text
+    widths_mm = [np.ptp(path[:, 0]) for path in paths_mm(PdfReader(tmp_path / "r.pdf").pages[0])]
+    assert np.isclose(widths_mm, 62.4, atol=0.02).sum() == 12
+    assert np.isclose(widths_mm, 249.9, atol=0.02).sum() == 1
+
+
+def test_more_notes_than_a_strips_page_holds_are_cut_short_and_say_so(tmp_path):
+    project = Project(strip())
+    for number in range(30):
+        project.add_comment(1, f"comment {number}")
+    write_report(project, tmp_path / "r.pdf")
+    (text,) = text_of(tmp_path / "r.pdf")
+    assert "comment0" in text and "Moreisinthetables" in text
+
+
+def test_a_long_report_has_labels_and_leaves_out_what_does_not_apply(study, tmp_path):
+    signal_mv = study.recording.read(0, study.recording.n_samples, ["II"])
+    project = Project(Recording.from_array(signal_mv, study.recording.fs_hz, ["II"]))
+    write_report(project, tmp_path / "r.pdf")
+    text = "".join(text_of(tmp_path / "r.pdf")).split("Settingsandprovenance")[0]
+    assert "Notsigned" in text and "QTcFramingham" in text
+    assert not [name for name in project.summary() if "_" in name and name in text]
+    assert "Loops" not in text and "Editsandverdicts" not in text
