@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from functools import partial, wraps
-from importlib.metadata import version
 from inspect import Parameter, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -129,7 +128,9 @@ def _recording(path: Path, context: typer.Context) -> "Recording":
 
 def _show_version(asked: bool) -> None:
     if asked:
-        typer.echo(f"repolar {version('repolar')}")
+        from repolar.core.version import VERSION
+
+        typer.echo(f"repolar {VERSION}")
         raise typer.Exit
 
 
@@ -294,7 +295,9 @@ def batch(
     only: Annotated[
         str | None, Option(help="Stages to run, of beats,marks,alternans,qt,morphology.")
     ] = None,
-    settings: Annotated[Path | None, Option(help="A TOML file of settings.")] = None,
+    settings: Annotated[
+        Path | None, Option(help="A TOML file of settings. A project keeps those it omits.")
+    ] = None,
     corrections: Annotated[
         Path | None, Option(help="A folder of NAME.marks.csv files to apply.")
     ] = None,
@@ -315,9 +318,9 @@ def batch(
     force: Annotated[bool, _run_flag("--force", help="Do finished records again.")] = False,
 ) -> None:
     """Analyse many records and write their tables. Exits 1 if a record failed."""
-    from repolar.core import Settings
     from repolar.core.export.outputs import Outputs
     from repolar.core.results.automatic import STAGES
+    from repolar.core.results.settings import settings_named_in
     from repolar.core.study.batch.options import BatchOptions
     from repolar.core.study.batch.patterns import beside_their_projects, find_records
     from repolar.core.study.batch.run import run_batch
@@ -328,7 +331,7 @@ def batch(
             outputs=Outputs.of_formats(_names(formats) or (), per_lead, wfdb, aecg, report),
             save_projects=projects,
             stages=_names(only) or STAGES,
-            settings=Settings.from_toml(settings) if settings else None,
+            settings=settings_named_in(settings) if settings else None,
             corrections=corrections,
             propagate=propagate,
             reading=_reading(context),

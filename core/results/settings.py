@@ -60,17 +60,37 @@ class Settings:
 
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str]) -> "Settings":
-        path = Path(path)
-        try:
-            if path.stat().st_size > _MAX_FILE_BYTES:
-                raise SettingsError("It is too large to be a settings file.")
-            return cls.from_dict(tomllib.loads(read_text(path)))
-        except OSError as error:
-            raise SettingsError(explain(error)) from error
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise SettingsError(f"{path.name} is not valid TOML: {error}") from error
-        except SettingsError as error:
-            raise SettingsError(f"{path.name}: {error}") from error
+        """What the file leaves out keeps its default."""
+        return cls.from_dict(settings_named_in(path))
+
+    def changed(self, changes: "SettingsChanges") -> "Settings":
+        """What `changes` leaves out stays as it is here."""
+        sections = self.to_dict()
+        return self.from_dict({name: sections[name] | changes.get(name, {}) for name in sections})
+
+
+SettingsChanges = dict[str, dict[str, Any]]
+"""Some of the settings, by section and key."""
+
+
+def settings_named_in(path: str | os.PathLike[str]) -> SettingsChanges:
+    """Only the keys that a TOML file has, checked and in their own spelling."""
+    path = Path(path)
+    try:
+        if path.stat().st_size > _MAX_FILE_BYTES:
+            raise SettingsError("It is too large to be a settings file.")
+        given = tomllib.loads(read_text(path))
+        checked = Settings.from_dict(given).to_dict()
+    except OSError as error:
+        raise SettingsError(explain(error)) from error
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise SettingsError(f"{path.name} is not valid TOML: {error}") from error
+    except SettingsError as error:
+        raise SettingsError(f"{path.name}: {error}") from error
+    return {
+        name.lower(): {key.lower(): checked[name.lower()][key.lower()] for key in keys}
+        for name, keys in given.items()
+    }
 
 
 def _by_known_name(

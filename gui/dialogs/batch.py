@@ -19,7 +19,7 @@ from ...core.export.study_export import Outcome
 from ...core.formats.registry import read_options
 from ...core.progress import Progress
 from ...core.results.automatic import STAGES
-from ...core.results.settings import Settings
+from ...core.results.settings import settings_named_in
 from ...core.study.batch.local import default_jobs
 from ...core.study.batch.options import BatchOptions
 from ...core.study.batch.patterns import find_records
@@ -116,7 +116,7 @@ class BatchDialog(TaskDialog):
             outputs=self.outputs.outputs,
             save_projects=self.projects.isChecked(),
             stages=tuple(name for name, box in self.stages.items() if box.isChecked()),
-            settings=Settings.from_toml(path) if (path := self.settings.path) else None,
+            settings=settings_named_in(path) if (path := self.settings.path) else None,
             corrections=self.corrections.path,
             propagate=self.propagate.isChecked(),
             reading=read_options(fs_hz=fs_hz, unit=unit, leads=leads or None),

@@ -7,7 +7,7 @@ from ...errors import RepolarError
 from ...export.outputs import Outputs
 from ...recording.recording import ReadOptions
 from ...results.automatic import STAGES, check_stages
-from ...results.settings import Settings
+from ...results.settings import Settings, SettingsChanges
 
 DEFAULT_TIMEOUT_S = 600.0
 
@@ -18,8 +18,8 @@ class BatchOptions:
     outputs: Outputs = field(default_factory=Outputs)
     save_projects: bool = False
     stages: tuple[str, ...] = STAGES
-    settings: Settings | None = None
-    """None leaves each project with its own."""
+    settings: SettingsChanges | None = None
+    """What these leave out stays at its default, or as a project has it."""
     corrections: Path | None = None
     propagate: bool = False
     reading: ReadOptions = field(default_factory=ReadOptions)
@@ -38,6 +38,9 @@ class BatchOptions:
             raise RepolarError("There is nothing to carry without a folder of --corrections.")
         if not self.timeout_s > 0:
             raise RepolarError(f"The timeout must be above 0 s, not {self.timeout_s:g}.")
+
+    def settings_for(self, own: Settings) -> Settings:
+        return own.changed(self.settings) if self.settings else own
 
     @property
     def state_folder(self) -> Path:

@@ -19,6 +19,7 @@ class Receipt:
     def __init__(self, item: Input, options: BatchOptions) -> None:
         name = hashlib.sha256(item.name.encode(errors="surrogateescape")).hexdigest()[:24]
         self._path, self._output = options.state_folder / f"{name}.json", options.output
+        self._saved_path = options.state_folder / f"{name}.saved.json"
         asked = (
             software(),
             item,
@@ -52,6 +53,21 @@ class Receipt:
             "outcome": vars(outcome),
         }
         self._path.write_text(json.dumps(kept, default=plain), encoding="utf-8")
+
+    def earlier_files(self) -> list[str] | None:
+        """Those that the last run wrote for this record; None if that is not known."""
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            return list(json.loads(self._path.read_bytes())["outputs"])
+        return None
+
+    def note_saved(self, names: Iterable[str]) -> None:
+        """Of a project whose edits are a run's own corrections, and so no review."""
+        self._saved_path.write_text(json.dumps(self._stamps(names)), encoding="utf-8")
+
+    def are_as_saved(self, names: Iterable[str]) -> bool:
+        with suppress(OSError, ValueError):
+            return json.loads(self._saved_path.read_bytes()) == self._stamps(names)
+        return False
 
     def remove(self) -> None:
         self._path.unlink(missing_ok=True)

@@ -1,7 +1,5 @@
 """The work on one record, wherever it runs."""
 
-import glob
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -9,17 +7,17 @@ from ...analyses.alternans.tables import episode_rows
 from ...analyses.columns import Row
 from ...errors import RepolarError, explain
 from ...export.contents import summary_row
-from ...export.outputs import WFDB
 from ...export.provenance import fingerprints, journal_of, record_provenance, signal_files
 from ...export.record_export import publish, staging_in, withdraw, write_record
 from ...export.study_export import Outcome
 from ...progress import Progress, part_of
 from ...project.project import Project, is_project_path
-from ...project.storage import lock, store
+from ...project.storage import store
 from ...results.settings import Settings
 from ..corrections import apply_corrections
 from ..inputs import Input
 from .options import BatchOptions
+from .output_project import review_of, save_unless_reviewed
 from .patterns import is_pattern
 from .receipts import Receipt
 
@@ -38,11 +36,6 @@ def process_record(item: Input, options: BatchOptions, progress: Progress) -> Ou
 
 def failure(item: Input, options: BatchOptions, message: str) -> Outcome:
     withdraw(options.output, item.name, options.outputs)
-    if options.outputs.wfdb and options.outputs.per_lead:
-        for path in options.output.glob(f"{glob.escape(item.name)}.{WFDB}_*"):
-            if "." not in path.name[len(item.name) + 1 :]:
-                with suppress(OSError):
-                    path.unlink()
     return Outcome.failure(item.name, item.path, message)
 
 
@@ -57,8 +50,6 @@ def _open(item: Input, options: BatchOptions, progress: Progress) -> tuple[Proje
         first.append(corrections)
     inputs = fingerprints(first, progress)
     project = Project.open(item.path, **asdict(options.reading))
-    project.detach_journal()  # inputs are only read,
-    project.read_only = False  # so it does not matter who else has them open
     return project, inputs + fingerprints(
         [file for file in signal_files(project) if file not in first], progress
     )
@@ -72,43 +63,55 @@ def _analyse_and_export(
     item: Input, options: BatchOptions, receipt: Receipt, progress: Progress
 ) -> Outcome:
     project, inputs = _open(item, options, progress)
-    project.analyse(options.settings, stages=options.stages, progress=part_of(progress, 0, 0.5))
-    notes = []
+    target = options.output / f"{item.name}{store.SUFFIX}"
+    watched, notes = [target.name, journal_of(target).name], list[str]()
+    if not is_project_path(item.path) and target.exists() and not receipt.are_as_saved(watched):
+        before_reading = fingerprints([target, journal_of(target)], progress)
+        reviewed, notes = review_of(project, target, progress)
+        if reviewed is not None:
+            project, inputs = reviewed, inputs + before_reading
+    project.detach_journal()  # inputs are only read,
+    project.read_only = False  # so it does not matter who else has them open
+    notes += _analyse(project, options, part_of(progress, 0, 0.5))
     if (corrections := _corrections_of(item, options)) and corrections.is_file():
         notes += apply_corrections(project, corrections, options.propagate)
     elif corrections:
         notes.append(f"No corrections: there is no {corrections.name}.")
-    watched = []
     with staging_in(options.state_folder) as staging:
         exporting = part_of(progress, 0.5, 0.95)
         notes += write_record(project, staging, item.name, options.outputs, exporting)
         summary = summary_row(project, item.name, notes)  # saving clears the recovery warning
         episodes = episode_rows(project.results, item.name)
-        provenance = record_provenance(project, inputs, options.settings or Settings())
+        provenance = record_provenance(project, inputs, options.settings_for(Settings()))
         if options.save_projects:
-            target = options.output / f"{item.name}{store.SUFFIX}"
-            watched = [target.name, journal_of(target).name]
-            if not _save(project, target, item.path, part_of(progress, 0.95, 1)):
+            if not save_unless_reviewed(project, target, item.path, part_of(progress, 0.95, 1)):
                 note = f"{target.name} was not overwritten, as it is an input or may hold a review."
                 summary["message"] = f"{summary['message']} {note}".strip()
+            elif corrections:
+                receipt.note_saved(watched)
+        earlier = receipt.earlier_files()
         receipt.remove()
-        provenance["files"] = publish(staging, options.output, item.name, options.outputs)
+        provenance["files"] = publish(staging, options.output, item.name, options.outputs, earlier)
     outcome = Outcome(summary, episodes, provenance)
     receipt.write(outcome, inputs, [*provenance["files"], *watched])
     return outcome
 
 
-def _save(project: Project, target: Path, source: Path, progress: Progress) -> bool:
-    """The claim is held from the check to the end, so that no review can begin in between."""
-    claim = lock.claim(target)
-    if claim is None or target.resolve() == source.resolve() or _may_hold_review(target):
-        return False
-    project.save(target, progress=progress)
-    return True
-
-
-def _may_hold_review(path: Path) -> bool:
-    try:
-        return path.exists() and bool(Project.open(path).log.entries)
-    except RepolarError:
-        return True
+def _analyse(project: Project, options: BatchOptions, progress: Progress) -> list[str]:
+    """Returns a note if the run's settings take the place of an analysed project's own."""
+    own, settings = project.settings, options.settings_for(project.settings)
+    before = None if project.needs_analysis else project.results.level.automatic
+    after = project.analyse(settings, stages=options.stages, progress=progress).level.automatic
+    if before is None or settings == own:
+        return []
+    own_values = own.to_dict()
+    changed = ", ".join(
+        f"{section}.{key}"
+        for section, values in settings.to_dict().items()
+        for key, value in values.items()
+        if value != own_values[section][key]
+    )
+    stages = [(getattr(before, s), getattr(after, s)) for s in ("beats", "marks", "alternans")]
+    if any(stored is not None and stored is not present for stored, present in stages):
+        return [f"The project was analysed anew, with another {changed}."]
+    return [f"The project was measured with another {changed}; its marks are as stored."]

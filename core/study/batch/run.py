@@ -104,7 +104,7 @@ def run_batch(
                 tally.n_failed += outcome.failed
                 tally.n_skipped += outcome.skipped
                 watch(tally, outcome)
-            settings = options.settings or Settings()
+            settings = options.settings_for(Settings())
             write_study(options.output, lambda: spool.read(inputs), options.outputs, settings)
     finally:
         _clear_leftovers(options.state_folder)
