@@ -30,7 +30,7 @@ from .edits.propagation import (
     PropagateMark,
     overlay_propagated,
 )
-from .edits.review import accepted_beats
+from .edits.review import accepted_beats, is_signed_in_format_2
 from .inspection import clearest_lead, projection_directions
 from .level import BeatLevel
 from .reading.median_beat import MedianBeat
@@ -172,7 +172,7 @@ class Results:
     def exclusion_on(self, lead: str, qt_ms: np.ndarray) -> np.ndarray:
         """Per beat, an index into `EXCLUSIONS`. A QT set by hand is never held implausible."""
         confidence = self.confidence if lead == GLOBAL else self._confidence_on(lead, qt_ms)
-        by_hand = self.set_by_hand(lead, [QRS_ON, T_END])
+        by_hand = self.set_by_hand(lead, [QRS_ON, T_END]) & (not is_signed_in_format_2(self.edits))
         judged_ms = np.where(by_hand, qt_ms.clip(*PLAUSIBLE_QT_MS), qt_ms)
         return exclusions(self.beats, judged_ms, confidence, self.level.excluded)
 

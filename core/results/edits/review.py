@@ -142,6 +142,11 @@ def why_sign_off_lapsed(results: "Results") -> str:
     return ""
 
 
+def is_signed_in_format_2(edits: Sequence[Edit]) -> bool:
+    """Such a sign-off holds no values, so the rules that gave them must apply while it stands."""
+    return (signed := _last_word(edits)) is not None and not signed.analysed_by
+
+
 def _last_word(edits: Sequence[Edit]) -> SignOff | None:
     last = edits[-1] if edits else None
     return last if isinstance(last, SignOff) and last.done else None
