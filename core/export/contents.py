@@ -101,6 +101,7 @@ def summary_row(project: Project, record: str, notes: Sequence[str] = ()) -> Row
         "duration_s": round(project.recording.duration_s, 3),
         "n_edits": len(project.log.edits_in_force()),
         **signature_of(project)._asdict(),
+        "analysed_by": project.analysed_by,
     }
     empty: dict[str, list[str]] = {}
     for measure in RECORD_MEASURES:

@@ -39,10 +39,6 @@ def software() -> dict[str, Any]:
     return {"repolar_version": VERSION, "build": build_id(), "libraries": libraries}
 
 
-def journal_of(project_path: Path) -> Path:
-    return project_path.with_name(f"{project_path.name}.journal")
-
-
 def signal_files(project: Project) -> list[Path]:
     """The recording's main file, and those that a WFDB header lists, to any depth."""
     found = [] if project.recording.path is None else [project.recording.path]

@@ -13,12 +13,13 @@ from ..analyses.qt.tables import TABLES as QT_TABLES
 from ..errors import RepolarError
 from ..progress import Progress, no_progress
 from ..project.project import Project
+from ..project.storage.journal import journal_of
 from .contents import beat_columns, exported_leads, mark_columns, marks_of_leads_s, summary_row
 from .dictionary import EPISODE_COLUMNS
 from .outputs import STUDY_FILES as STUDY_FILES
 from .outputs import Outputs
 from .outputs import record_files as record_files
-from .provenance import fingerprints, journal_of, record_provenance, signal_files
+from .provenance import fingerprints, record_provenance, signal_files
 from .record_export import publish, staging_in, write_record
 from .study_export import Outcome, write_study
 

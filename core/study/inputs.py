@@ -12,6 +12,7 @@ from ..errors import RepolarError
 from ..export.tables import STUDY_FILES, record_files
 from ..formats.registry import locate, records_among
 from ..project.project import is_project_path
+from ..recording.recording import ReadOptions
 
 _LIST_NAME = re.compile(r"(?<![a-z])(?:rri?|ibi)$", re.IGNORECASE)
 
@@ -20,6 +21,8 @@ _LIST_NAME = re.compile(r"(?<![a-z])(?:rri?|ibi)$", re.IGNORECASE)
 class Input:
     name: str
     path: Path
+    reading: ReadOptions | None = None
+    """What this file does not state, in place of a run's reader flags."""
 
 
 def records_in(folder: Path, skip: Path | None = None) -> list[Path]:

@@ -7,7 +7,6 @@ from ...errors import Unknown
 from ...project.project import Project
 from ...project.review.signature import DONE, IN_REVIEW, signature_of
 from ...results.results import Results
-from ...version import VERSION
 from .pages import clock
 
 Values = dict[str, float | str | Unknown]
@@ -61,7 +60,7 @@ def description(project: Project) -> str:
     kind = "Synthetic recording" if recording.synthetic else "Recording"
     return (
         f"{kind} of {clock(recording.duration_s)} at {recording.fs_hz:g} Hz, analysed by Repolar "
-        f"{VERSION}. Edits in force: {len(project.log.edits_in_force())}."
+        f"{project.analysed_by}. Edits in force: {len(project.log.edits_in_force())}."
     )
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...results.edits.review import is_signed_off
+from ...results.edits.review import has_review, is_signed_off
 from ..project import Project
 
 NEW, IN_REVIEW, DONE = "new", "in review", "done"
@@ -17,7 +17,7 @@ class Signature(NamedTuple):
 
 def signature_of(project: Project) -> Signature:
     results = project.results
-    if is_signed_off(results.edits):
+    if is_signed_off(results):
         step = project.log.done[-1]
         return Signature(DONE, step.reviewer, step.at)
-    return Signature(IN_REVIEW if results.edits else NEW)
+    return Signature(IN_REVIEW if has_review(results.edits) else NEW)

@@ -19,7 +19,7 @@ class BatchOptions:
     save_projects: bool = False
     stages: tuple[str, ...] = STAGES
     settings: SettingsChanges | None = None
-    """What these leave out stays at its default, or as a project has it."""
+    """What these leave out stays as a project has it, or as in `for_recordings`."""
     corrections: Path | None = None
     propagate: bool = False
     reading: ReadOptions = field(default_factory=ReadOptions)
@@ -27,6 +27,8 @@ class BatchOptions:
     """Whether to do again what an earlier run has done."""
     timeout_s: float = DEFAULT_TIMEOUT_S
     """How long a record may go without any progress."""
+    for_recordings: Settings = field(default_factory=Settings)
+    """What a recording without a project starts from, before `settings`."""
 
     def __post_init__(self) -> None:
         check_stages(self.stages)

@@ -27,6 +27,7 @@ class Receipt:
             options.save_projects,
             sorted(options.stages),
             options.settings,
+            options.for_recordings,
             options.corrections,
             options.propagate,
             options.reading,

@@ -7,13 +7,13 @@ from ...analyses.alternans.tables import episode_rows
 from ...analyses.columns import Row
 from ...errors import RepolarError, explain
 from ...export.contents import summary_row
-from ...export.provenance import fingerprints, journal_of, record_provenance, signal_files
+from ...export.provenance import fingerprints, record_provenance, signal_files
 from ...export.record_export import publish, staging_in, withdraw, write_record
 from ...export.study_export import Outcome
 from ...progress import Progress, part_of
 from ...project.project import Project, is_project_path
 from ...project.storage import store
-from ...results.settings import Settings
+from ...project.storage.journal import journal_of
 from ..corrections import apply_corrections
 from ..inputs import Input
 from .options import BatchOptions
@@ -49,7 +49,9 @@ def _open(item: Input, options: BatchOptions, progress: Progress) -> tuple[Proje
     if corrections := _corrections_of(item, options):
         first.append(corrections)
     inputs = fingerprints(first, progress)
-    project = Project.open(item.path, **asdict(options.reading))
+    project = Project.open(item.path, **asdict(item.reading or options.reading))
+    if not is_project_path(item.path):
+        project = Project(project.recording, options.for_recordings)
     return project, inputs + fingerprints(
         [file for file in signal_files(project) if file not in first], progress
     )
@@ -82,7 +84,9 @@ def _analyse_and_export(
         notes += write_record(project, staging, item.name, options.outputs, exporting)
         summary = summary_row(project, item.name, notes)  # saving clears the recovery warning
         episodes = episode_rows(project.results, item.name)
-        provenance = record_provenance(project, inputs, options.settings_for(Settings()))
+        provenance = record_provenance(
+            project, inputs, options.settings_for(options.for_recordings)
+        )
         if options.save_projects:
             if not save_unless_reviewed(project, target, item.path, part_of(progress, 0.95, 1)):
                 note = f"{target.name} was not overwritten, as it is an input or may hold a review."

@@ -13,7 +13,6 @@ from ...errors import RepolarError
 from ...export.record_export import STAGING_SUFFIX
 from ...export.study_export import Outcome, write_study
 from ...project.storage import lock
-from ...results.settings import Settings
 from ..inputs import Input
 from .cluster import MARKER_SUFFIX, run_on_cluster
 from .local import default_jobs, run_locally
@@ -104,7 +103,7 @@ def run_batch(
                 tally.n_failed += outcome.failed
                 tally.n_skipped += outcome.skipped
                 watch(tally, outcome)
-            settings = options.settings_for(Settings())
+            settings = options.settings_for(options.for_recordings)
             write_study(options.output, lambda: spool.read(inputs), options.outputs, settings)
     finally:
         _clear_leftovers(options.state_folder)

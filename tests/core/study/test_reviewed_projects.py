@@ -7,6 +7,10 @@ from support import cli
 from repolar.core import ConditioningSettings, Project, ReadingSettings, Settings
 from repolar.core.delineation.marks import QRS_ON
 from repolar.core.formats.wfdb_writer import write_wfdb
+from repolar.core.recording.recording import ReadOptions
+from repolar.core.study.batch.options import BatchOptions
+from repolar.core.study.batch.run import run_batch
+from repolar.core.study.inputs import Input
 
 
 @pytest.fixture
@@ -97,3 +101,19 @@ def test_a_rerun_leaves_no_annotations_of_leads_that_it_did_not_write(
         receipt.unlink()
     run("--wfdb")
     assert list((tmp_path / "out").glob("r0.wave_*")) == [other]
+
+
+def test_a_studys_settings_are_for_its_recordings_and_leave_its_projects_alone(tmp_path):
+    header = write_strips(tmp_path, 1) / "r0.hea"
+    review(header).save(tmp_path / "signed.repolar")
+    inputs = [
+        Input("signed", tmp_path / "signed.repolar"),
+        Input("new", header),
+        Input("without", header, ReadOptions(drop=("V5",))),
+    ]
+    study = Settings(reading=ReadingSettings("V5"))
+    run_batch(inputs, BatchOptions(tmp_path / "out", for_recordings=study), 1)
+    summary = summary_of(tmp_path / "out")
+    assert summary.reading.str[:7].tolist() == ["global ", "lead V5", "lead V5"]
+    assert summary.qt_ms.isna().tolist() == [False, False, True]
+    assert summary.review_state.tolist() == ["done", "new", "new"]
