@@ -13,7 +13,7 @@ from ...delineation.marks import MARK_TITLES, MARKS, QRS_ON, T_END
 from ...delineation.propagation import Correction
 from ...errors import EditError
 from ...progress import Progress, no_progress
-from ..reading.settings import READ
+from ..reading.settings import ALL, READ
 from .base import Edit, MarkEdit
 from .marks import FURTHEST_MARK_S, mark_index, mark_title
 from .propagation import PropagateMark, as_stored, match_corrections, within_neighbours
@@ -127,21 +127,23 @@ def _carried_to_beats(results: "Results", edit: SetMedianMark, progress: Progres
     correction = Correction(source, new_s[source] - beats.time_s[source])
     found = match_corrections(results, edit.lead, mark, [correction], progress=progress)
     new_s[found.beats] = beats.time_s[found.beats] + found.offsets_s
-    if edit.after_s is not None:
-        new_s += _shortfall_s(results, edit.lead, mark, edit.after_s, new_s)
-    reached = np.union1d(members, found.beats)
-    reached = reached[within_neighbours(results, reached, new_s[reached])]
-    moved_ms = None
+    reached, moved_ms = np.union1d(members, found.beats), None
     if edit.before_s is not None and edit.after_s is not None:
         moved_ms = round(1000 * (edit.after_s - edit.before_s), 1)
-    return PropagateMark(
-        time_s=edit.time_s,
-        lead=edit.lead,
-        mark=edit.mark,
-        beats_s=as_stored(beats.time_s[reached]),
-        after_s=as_stored(new_s[reached]),
-        median_moved_ms=moved_ms,
-    )
+
+    def carrying(marks_s: np.ndarray) -> PropagateMark:
+        kept = reached[within_neighbours(results, reached, marks_s[reached])]
+        return PropagateMark(
+            time_s=edit.time_s,
+            lead=edit.lead,
+            mark=edit.mark,
+            beats_s=as_stored(beats.time_s[kept]),
+            after_s=as_stored(marks_s[kept]),
+            median_moved_ms=moved_ms,
+        )
+
+    trial = results.with_edits([edit, carrying(new_s)])
+    return carrying(new_s + _shortfall_s(trial, edit.lead, mark))
 
 
 def _most_typical(beats: Beats, members: np.ndarray) -> int:
@@ -150,17 +152,22 @@ def _most_typical(beats: Beats, members: np.ndarray) -> int:
     return int(inner[beats.likeness[inner].argmax()])
 
 
-def _shortfall_s(
-    results: "Results", lead: str, mark: int, offset_s: float, new_s: np.ndarray
-) -> float:
-    """What to add to every beat's mark, so that their typical interval is the one that was set."""
-    median, other = results.median_beat, T_END if mark == QRS_ON else QRS_ON
-    wanted_s = offset_s - median.marks_s(lead)[other]
-    errors_s = wanted_s - (new_s - results.marks_s(lead)[:, other])[median.beats]
+def _shortfall_s(results: "Results", lead: str, mark: int) -> float:
+    """What to add to every beat's mark, so that their typical interval is the median beat's.
+
+    In a long recording only the median beat's own beats are compared: the others have other rates.
+    """
+    median, reading = results.median_beat, results.reading
+    compared = median.beats
+    if reading.protocol == ALL and 0 < reading.beats.sum() <= 2 * len(median.beats):
+        compared = np.flatnonzero(reading.beats)
+    compared = compared[~results.set_by_hand(lead, [mark])[compared]]
+    other = T_END if mark == QRS_ON else QRS_ON
+    wanted_s, marks_s = median.marks_s(lead), results.marks_s(lead)[compared]
+    errors_s = wanted_s[mark] - wanted_s[other] - (marks_s[:, mark] - marks_s[:, other])
     if not np.isfinite(errors_s).any():
-        errors_s = offset_s - (new_s - aligned_s(results.beats))[median.beats]
-    typical = np.nanmean if results.reading.protocol == READ else np.nanmedian
-    return float(typical(errors_s))
+        return 0.0
+    return float(np.nanmean(errors_s) if reading.protocol == READ else np.nanmedian(errors_s))
 
 
 # Replay
