@@ -1,8 +1,10 @@
 """The reading protocol: what the reader measured is the record's value, or is said not to be."""
 
+import re
+
 import numpy as np
 import pytest
-from support import altered
+from support import ROOT, altered
 
 from repolar.core import (
     Project,
@@ -181,3 +183,12 @@ def test_the_median_beat_has_the_true_shape_and_qt_over_the_whole_cycle():
     difference_mv = curves.signal_mv[curves.leads.index("II")] - np.nanmedian(plain_mv, axis=0)
     assert np.abs(difference_mv).max() < 0.06 and np.abs(difference_mv).mean() < 0.004
     assert curves.magnitude_title == "Vector magnitude"
+
+
+def test_the_manuals_example_runs_and_its_settings_are_the_defaults(tmp_path):
+    page = (ROOT / "docs" / "reading.md").read_text("utf-8")
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], names)
+    assert names["project"].summary()["qt_ms"] == pytest.approx(450)
+    (tmp_path / "s.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.S)[1])
+    assert Settings.from_toml(tmp_path / "s.toml") == Settings()
