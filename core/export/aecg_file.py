@@ -23,9 +23,12 @@ from ..version import VERSION
 from .contents import exported_leads, marks_of_leads_s
 from .table_files import xml_text
 
-LONGEST_AECG_S = 300
-_STEP_UV = 0.1
-_MDC, _ACT_CODE, _CPT = "2.16.840.1.113883.6.24", "2.16.840.1.113883.5.4", "2.16.840.1.113883.6.12"
+LONGEST_AECG_S = 300  # the samples are text, some 7 MB at twelve leads and 500 Hz
+_STEP_UV = 0.1  # finer than any recorder's step
+# The code systems: ISO/IEEE 11073 for ECG terms, HL7's acts, and procedures.
+_MDC = "2.16.840.1.113883.6.24"
+_ACT_CODE = "2.16.840.1.113883.5.4"
+_CPT = "2.16.840.1.113883.6.12"
 _BEAT_TYPES = {"N": "_NORMAL", "S": "_SV_P_C", "V": "_V_P_C", "F": "_V_P_C_FUSION", "Q": ""}
 _WAVES = ("PWAVE", "QRSWAVE", "TWAVE")
 _INTERVALS = {"RR": "rr_ms", "PR": "pr_ms", "QRS": "qrs_ms", "QT": "qt_ms"}

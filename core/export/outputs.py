@@ -13,9 +13,13 @@ from ..recording.leads import GLOBAL
 FORMATS = ("csv", "xlsx", "parquet")
 STUDY_KINDS = ("summary", "episodes", "dictionary")
 RECORD_KINDS = ("beats", "marks", "audit", *(further.kind for further in RECORD_TABLES))
-STUDY_WORKBOOK, PROVENANCE = "summary.xlsx", "provenance.json"
-WORKBOOK, WFDB, AECG, REPORT = "tables.xlsx", "wave", "aecg.xml", "report.pdf"
-"""What follows the record's name and a dot."""
+STUDY_WORKBOOK = "summary.xlsx"
+PROVENANCE = "provenance.json"
+# What follows the record's name and a dot.
+WORKBOOK = "tables.xlsx"
+WFDB = "wave"
+AECG = "aecg.xml"
+REPORT = "report.pdf"
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from ..files import replacing
 from .csv_files import FORMULA_STARTS, Part, cells, plain
 
 ROWS_PER_PART = 500
+# Excel's limits.
 SHEET_ROWS = 1_048_576
 _CELL_CHARACTERS = 32_767
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -33,7 +33,10 @@ def beats_table(project: Project) -> "DataFrame":
 
 
 def marks_table(project: Project, per_lead: bool = False) -> "DataFrame":
-    """One row per beat and lead, as in NAME.marks.csv."""
+    """One row per beat and lead, as in NAME.marks.csv: times in seconds, NaN where absent.
+
+    It has the global marks and those of the reading protocol's lead; with `per_lead`, every lead's.
+    """
     leads = exported_leads(project.results, per_lead)
     return marks_frame(marks_of_leads_s(project.results, slice(None), leads), leads)
 
@@ -59,7 +62,18 @@ def export_project(
     aecg: bool = False,
     report: bool = False,
 ) -> None:
-    """Write the same files as a batch run of this one project."""
+    """Write the same files as a batch run of this one project.
+
+    Args:
+        project: With its edits, as it stands.
+        folder: It is made if need be. Files of the same names are replaced.
+        per_lead: Add every lead's marks to the global ones.
+        progress: Called with the step and the fraction done; it may raise `Cancelled`.
+        formats: For the tables, one or more of "csv", "xlsx" and "parquet".
+        wfdb: Also write the marks as WFDB annotations.
+        aecg: Also write a recording of up to 300 s as an HL7 annotated ECG.
+        report: Also write the PDF report.
+    """
     outputs = Outputs.of_formats(formats, per_lead, wfdb, aecg, report)
     folder, record = Path(folder), project.name
     folder.mkdir(parents=True, exist_ok=True)

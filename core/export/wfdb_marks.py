@@ -13,11 +13,21 @@ from ..files import replacing
 from ..recording.leads import GLOBAL
 from ..results.results import Results
 
+# The codes of WFDB's ecgcodes.h.
 _BEAT_CODES = {"N": 1, "V": 5, "F": 6, "S": 9, "Q": 13}
-_PACED, _NOTE, _P, _T, _ONSET, _END = 12, 22, 24, 27, 39, 40
-_MARK_CODES = (_ONSET, _P, _END, _ONSET, 0, _END, _ONSET, _T, _END)
-_SKIP, _NUM, _TEXT = 59, 60, 63
-_VALUE_BITS = 10
+_PACED = 12
+_NOTE = 22
+_P_PEAK = 24
+_T_PEAK = 27
+_ONSET = 39
+_END = 40
+_MARK_CODES = (_ONSET, _P_PEAK, _END, _ONSET, 0, _END, _ONSET, _T_PEAK, _END)
+"""In the order of `MARKS`. The QRS peak takes its beat's code."""
+# Words that are no annotation: a long step in time, a new `num`, and text.
+_SKIP = 59
+_NUM = 60
+_TEXT = 63
+_VALUE_BITS = 10  # of a 16-bit word; the code has the other six
 _LONGEST_SKIP = 2**31 - 1
 
 

@@ -21,7 +21,10 @@ from ..recording.leads import VCG_LEADS
 from .cache import cached
 from .level import BeatLevel
 
-_NEIGHBOURS_S = 8.0
+_NEIGHBOURS_S = 8.0  # on either side: enough beats for a median, at much the same heart rate
+_FEWEST_BEATS = 3  # for a median
+_TANGENT_MARGIN_SAMPLES = 8  # that the tangent method reads beyond the wave
+_ABOVE_FOOT_S = 0.012  # nearer to the foot, noise decides where the tangent seems to touch
 
 
 def marks_by(level: BeatLevel, settings: DelineationSettings, beats: slice) -> np.ndarray:
@@ -47,7 +50,7 @@ def local_median_mv(level: BeatLevel, beat: int, leads: Sequence[str]) -> np.nda
     chunk = chunk_around(beats.time_s, slice(beat, beat + 1), _NEIGHBOURS_S)
     near = beats[chunk.context]
     like = near.label == beats.label[beat]
-    if like.sum() < 3:
+    if like.sum() < _FEWEST_BEATS:
         return None
     signal_mv = read_levelled(level.clean, level.knot_s, chunk.start, chunk.stop, leads)
     return median_beat(
@@ -67,13 +70,15 @@ def tangent_of(
     time_s: np.ndarray, curve_mv: np.ndarray, peak_s: float, end_s: float
 ) -> Tangent | None:
     """On one curve at the working rate, as the tangent method draws it."""
-    if not time_s[8] < peak_s < end_s < time_s[-8]:
+    if not time_s[_TANGENT_MARGIN_SAMPLES] < peak_s < end_s < time_s[-_TANGENT_MARGIN_SAMPLES]:
         return None
     marks = np.full((1, 2, len(MARKS)), np.nan)
     marks[0, 1, [T_PEAK, T_END]] = (np.array([peak_s, end_s]) - time_s[0]) * WORKING_HZ
     tangent_t_ends(np.ascontiguousarray(curve_mv[None], np.float32), np.zeros(1), marks)
     foot_s = time_s[0] + marks[0, 1, T_END] / WORKING_HZ
-    limb = np.flatnonzero((time_s > peak_s) & (time_s < foot_s - 0.012) & (np.abs(curve_mv) > 0))
+    limb = np.flatnonzero(
+        (time_s > peak_s) & (time_s < foot_s - _ABOVE_FOOT_S) & (np.abs(curve_mv) > 0)
+    )
     if not len(limb):
         return None
     touch = limb[(np.abs(curve_mv[limb]) / (foot_s - time_s[limb])).argmax()]
@@ -106,7 +111,7 @@ def swapped_leads(level: BeatLevel) -> str | None:
     beats, marks = level.automatic.beats, level.automatic.marks
     leads = level.clean.recording.marked_leads
     normal = np.flatnonzero(beats.has_dominant_shape)
-    if marks is None or len(normal) < 3 or "III" not in leads:
+    if marks is None or len(normal) < _FEWEST_BEATS or "III" not in leads:
         return None
     middle_s = beats.time_s[normal[len(normal) // 2]]
     near = normal[between(beats.time_s[normal], middle_s - _NEIGHBOURS_S, middle_s + _NEIGHBOURS_S)]

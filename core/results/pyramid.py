@@ -11,9 +11,11 @@ from ..recording.recording import Recording
 from .results import Results
 
 BIN_S = 0.1
-_FACTOR, _N_LEVELS = 4, 6
-_PART_BINS = 3 * _FACTOR ** (_N_LEVELS - 1)
-_MOST_MV = 60_000.0
+"""The finest bin. Each further level merges `_FACTOR` bins of the one before."""
+_FACTOR = 4
+_N_LEVELS = 6  # the coarsest bin lasts 102 s, about a pixel of 48 hours
+_PART_BINS = 3 * _FACTOR ** (_N_LEVELS - 1)  # built five minutes at a time
+_MOST_MV = 60_000.0  # within float16
 
 
 class Pyramid:

@@ -16,7 +16,7 @@ from ..results.edits.marks import MarkChange
 from ..results.edits.targets import find_beat
 
 _ANCHOR = "qrs_peak"
-_NEAREST_BEAT_S = 0.25
+_NEAREST_BEAT_S = 0.25  # any lead's QRS peak lies this near its beat
 _MAX_FILE_BYTES = 500_000_000
 _EMPTY = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 _KNOWN_COLUMNS = {"beat", "lead", "class", *MARKS}

@@ -15,7 +15,14 @@ def write_report(
     record: str | None = None,
     progress: Progress = no_progress,
 ) -> None:
-    """A PDF of the recording as it stands, with its edits and verdicts. `record` is its title."""
+    """A PDF of the recording as it stands: one page for a strip of up to a minute.
+
+    Args:
+        project: With its edits, verdicts and signature.
+        path: It must end in .pdf.
+        record: The title; the project's name by default.
+        progress: Called with the step and the fraction done; it may raise `Cancelled`.
+    """
     from .document import write_document  # Matplotlib takes a second to load
 
     path = Path(path)

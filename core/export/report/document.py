@@ -42,12 +42,15 @@ _FINDINGS = (
 )
 _TITLES = {"twa_accepted": "TWA episodes accepted", "twa_peak_uv": "Highest TWA peak"}
 """Where a measure's own title is too short to stand apart from its analysis."""
-_INTERVALS_WIDTH, _FINDINGS_WIDTH, _OVERVIEW_HEIGHT = 46.0, 70.0, 62.0
+# Lengths are in mm.
+_INTERVALS_WIDTH = 46.0
+_FINDINGS_WIDTH = 70.0
+_OVERVIEW_HEIGHT = 62.0
 _PLOT_HEIGHT = 50.0
 _PLOTS_IN_A_ROW = 3
 _MOST_STEPS = 400
 _MOST_POOR_SPANS = 24
-_LONGEST_SHORT_VALUE = 18
+_LONGEST_SHORT_VALUE = 18  # characters; a longer one gets a line of its own
 
 
 def write_document(project: Project, path: Path, record: str, progress: Progress) -> None:

@@ -15,7 +15,8 @@ _FULL_PAPER_HEIGHT = 115
 _LABELS_HEIGHT = 3 * LINE + 1.5
 _MOST_FULL_ROWS = 4
 """With up to this many leads, each gets the whole width."""
-_ROWS, _MOST_COLUMNS = 3, 6
+_ROWS = 3
+_MOST_COLUMNS = 6  # each still holds a whole beat at 40 bpm
 _HALF_GAIN_ABOVE_MV = 3.0  # a taller QRS complex would run through the next row
 
 

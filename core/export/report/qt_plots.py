@@ -14,8 +14,10 @@ from ...results.results import Results
 from ..figures import BLUE, INK, MUTED, ORANGE, PINK
 from .pages import BOTTOM, LEFT, WIDTH, Pages, clock
 
-_LEAST_ROW, _USUAL_ROW = 34.0, 44.0
-_MOST_VECTOR_DOTS = 1500
+# The height of a row of plots, in mm.
+_LEAST_ROW = 34.0
+_USUAL_ROW = 44.0
+_MOST_VECTOR_DOTS = 1500  # more are drawn as an image, which keeps the file small
 _LEAST_RANGE = {"bpm": 10, "ms": 30}
 
 

@@ -9,7 +9,9 @@ from .lead_sheet import draw_sheet, sheet_height
 from .pages import BOTTOM, LEFT, LINE, RIGHT, TOP, Pages, clock, wrapped
 
 LONGEST_STRIP_S = 60.0
-_INTERVALS_WIDTH, _WORDS_WIDTH = 44.0, 118.0
+# Lengths are in mm.
+_INTERVALS_WIDTH = 44.0
+_WORDS_WIDTH = 118.0
 _SHEET_BOTTOM = BOTTOM + 1.5
 _NOTE_LINE = 3.4
 _MOST_POOR_SPANS = 4

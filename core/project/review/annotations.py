@@ -23,7 +23,11 @@ if TYPE_CHECKING:
 MATCH_S = 0.15
 """Two beats this close are the same, as in ANSI/AAMI EC57."""
 MOST_ADOPTED_MARKS = 250_000
-_P_REACH_S, _QRS_REACH_S, _T_REACH_S = 0.6, 0.25, 1.2
+"""Each becomes an edit of its own, and every later step replays them all."""
+# How far from its beat a mark may lie: beyond the longest PR, QRS and QT of conducted beats.
+_P_REACH_S = 0.6
+_QRS_REACH_S = 0.25
+_T_REACH_S = 1.2
 
 
 class MarkDifference(NamedTuple):
@@ -46,6 +50,7 @@ class Comparison:
 
 
 def compare_annotations(results: Results, annotations: Annotations) -> Comparison:
+    """Match beats within `MATCH_S`, and give each mark's difference in ms, project minus file."""
     time_s = results.beats.time_s
     missed_s, extra_s = _unmatched(time_s, annotations)
     errors_s = [np.empty((0, len(MARKS)))]
@@ -75,13 +80,7 @@ def adopt_annotations(
     """
     results = project.results
     if global_from is not None:
-        if global_from not in annotations.leads:
-            raise EditError(f"{annotations.name} has no marks for {global_from}.")
-        others = {kind: t for kind, t in annotations.marks_s.items() if kind[0] != GLOBAL}
-        shared = {
-            (GLOBAL, m): t for (lead, m), t in annotations.marks_s.items() if lead == global_from
-        }
-        annotations = replace(annotations, marks_s=others | shared)
+        annotations = _with_global_marks(annotations, global_from)
     low_s, high_s = span_s or (0.0, np.inf)
     missed_s, extra_s = (
         t[(t >= low_s) & (t <= high_s)] for t in _unmatched(results.beats.time_s, annotations)
@@ -106,11 +105,23 @@ def adopt_annotations(
     return len(edits)
 
 
+def _with_global_marks(annotations: Annotations, lead: str) -> Annotations:
+    """With that lead's marks as the global ones."""
+    if lead not in annotations.leads:
+        raise EditError(f"{annotations.name} has no marks for {lead}.")
+    marks_s = {key: times_s for key, times_s in annotations.marks_s.items() if key[0] != GLOBAL}
+    for (own_lead, mark), times_s in annotations.marks_s.items():
+        if own_lead == lead:
+            marks_s[GLOBAL, mark] = times_s
+    return replace(annotations, marks_s=marks_s)
+
+
 def _nearest(sorted_s: np.ndarray, wanted_s: np.ndarray) -> np.ndarray:
     return np.searchsorted((sorted_s[1:] + sorted_s[:-1]) / 2, wanted_s)
 
 
 def _unmatched(time_s: np.ndarray, annotations: Annotations) -> tuple[np.ndarray, np.ndarray]:
+    """The times of annotated beats that the project lacks, and of its beats that are extra."""
     beat_s = annotations.beat_s
     if not len(time_s) or not len(beat_s):
         return beat_s, np.empty(0)

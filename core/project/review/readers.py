@@ -14,8 +14,12 @@ from ..project import Project
 from .annotations import marks_by_beat
 
 _INTERVALS = (
-    ("QT", QRS_ON, T_END), ("Tpe", T_PEAK, T_END), ("QRS", QRS_ON, QRS_END), ("PR", P_ON, QRS_ON),
-)  # fmt: skip
+    ("QT", QRS_ON, T_END),
+    ("Tpe", T_PEAK, T_END),
+    ("QRS", QRS_ON, QRS_END),
+    ("PR", P_ON, QRS_ON),
+)
+_LIMITS_SD = 1.96  # 95% of a normal distribution
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +43,7 @@ class Agreement:
     @property
     def limits_ms(self) -> tuple[float, float]:
         """The 95% limits of agreement."""
-        return self.bias_ms - 1.96 * self.sd_ms, self.bias_ms + 1.96 * self.sd_ms
+        return self.bias_ms - _LIMITS_SD * self.sd_ms, self.bias_ms + _LIMITS_SD * self.sd_ms
 
 
 def agreements(results: Results, other: Annotations, lead: str, own_lead: str) -> list[Agreement]:

@@ -24,8 +24,10 @@ from .options import BatchOptions
 from .worker import Worker, stop
 
 MARKER_SUFFIX = ".running"
-_CONNECT_S, _LOOK_EVERY_S, _MARKER_DELAY_S = 10, 1.0, 10.0
-_TASKS_PER_THREAD = 4
+_CONNECT_S = 10
+_LOOK_EVERY_S = 1.0  # whether the cluster still has workers
+_MARKER_DELAY_S = 10.0
+_TASKS_PER_THREAD = 4  # submitted ahead, so that no worker waits for the next record
 _idle: deque[Worker] = deque()
 """In a Dask worker: its processes that have no record at the moment."""
 

@@ -12,7 +12,7 @@ from ...project.storage import lock
 from ...recording.recording import Recording
 
 _BLOCK_SAMPLES = 1 << 18
-_SAME_MV = 0.001
+_SAME_MV = 0.001  # the fingerprint's own step
 
 
 def review_of(

@@ -18,7 +18,7 @@ from .cluster import MARKER_SUFFIX, run_on_cluster
 from .local import default_jobs, run_locally
 from .options import BatchOptions
 
-_ESTIMATE_AFTER_S = 3.0
+_ESTIMATE_AFTER_S = 3.0  # before that, starting up outweighs the pace
 
 
 @dataclass

@@ -20,8 +20,8 @@ from .options import BatchOptions
 
 _REPORT_EVERY_S = 0.2
 _COMPILING = "Compiling"
-_GRACE_S = 0.4
-_LONGEST_TICK_S = 2.0
+_GRACE_S = 0.4  # for a worker to end by itself before it is killed
+_LONGEST_TICK_S = 2.0  # a longer wait between two polls means that the parent was suspended
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
