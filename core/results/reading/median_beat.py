@@ -122,14 +122,25 @@ def _median_rr_s(level: BeatLevel) -> float:
     return float(np.nanmedian(rr_s)) if np.isfinite(rr_s).any() else np.nan
 
 
+def beat_curves(level: BeatLevel, beat: int) -> MedianCurves:
+    """One beat as the median beat is drawn, counted from its own time."""
+    time_s = level.edited.beats.time_s
+    cycle_s = time_s[beat + 1] - time_s[beat] if beat + 1 < len(time_s) else _median_rr_s(level)
+    return _median_curves(level, time_s[[beat]], cycle_s)
+
+
 @cached
 def _curves(level: BeatLevel) -> MedianCurves:
+    beats_s = aligned_s(level.edited.beats)[_chosen_beats(level)]
+    return _median_curves(level, beats_s, _median_rr_s(level))
+
+
+def _median_curves(level: BeatLevel, beats_s: np.ndarray, cycle_s: float) -> MedianCurves:
     recording = level.clean.recording
     leads = recording.marked_leads
     has_vector = set(VCG_LEADS) <= set(recording.all_leads)
-    after_s = np.clip(np.nan_to_num(_median_rr_s(level), nan=_USUAL_RR_S), *_AFTER_S)
+    after_s = np.clip(np.nan_to_num(cycle_s, nan=_USUAL_RR_S), *_AFTER_S)
     offsets_s = _STEP_S * np.arange(round(-_BEFORE_S / _STEP_S), round(after_s / _STEP_S) + 1)
-    beats_s = aligned_s(level.edited.beats)[_chosen_beats(level)]
     runs_s = np.split(beats_s, np.flatnonzero(np.diff(beats_s) > _READ_TOGETHER_S) + 1)
     wanted = (*leads, *(VCG_LEADS if has_vector else ()))
     cuts_mv = [_signal_at(level, wanted, run_s[:, None] + offsets_s) for run_s in runs_s]
