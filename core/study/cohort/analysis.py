@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 PREFIX = "cohort_"
 _FIGURE_TYPES = ("pdf", "png")
-_MOST_STEPS = 5000
+_MOST_STEPS = 5000  # of a time course; more than a figure can show
 
 
 def analyse_cohort(
@@ -43,7 +43,22 @@ def analyse_cohort(
     formats: str | Sequence[str] = "csv",
     progress: Progress = no_progress,
 ) -> dict[str, "DataFrame"]:
-    """The cohort's tables by name. With `output`, they and their figures are written there."""
+    """Compare the groups of a study, and return the cohort's tables by name.
+
+    Args:
+        results: The output folder of a batch run.
+        table: A CSV or xlsx file with the columns `record` and `group`; optionally `subject`, and
+            events in seconds from the start, named `..._s`.
+        output: A folder for the tables and their figures; None writes nothing.
+        by: The table's column that holds the groups.
+        measures: Columns of the summary, or `episode_` and a column of the episodes.
+        courses: Columns of the beats table, to align on the events.
+        window_s: The time courses' start and end, in seconds from each event.
+        step_s: Their step in seconds.
+        accepted_only: Count only accepted episodes; otherwise all but the rejected ones.
+        formats: For the tables, one or more of "csv", "xlsx" and "parquet".
+        progress: Called with the step and the fraction done; it may raise `Cancelled`.
+    """
     import pandas as pd  # with SciPy's statistics it takes a second, so all of these load late
 
     from . import averages, statistics
@@ -75,7 +90,8 @@ def analyse_cohort(
         kind: pd.DataFrame(rows, columns=[column.column for column in columns[kind]])
         for kind, rows in contents.items()
     }
-    tables["notes"] = pd.DataFrame({"note": design.notes + _notes(cohort)}, dtype=object)
+    notes = design.notes + _notes(cohort) + _mixed_readings(summary, cohort)
+    tables["notes"] = pd.DataFrame({"note": notes}, dtype=object)
     explained = [(f"{PREFIX}{kind}", *column) for kind, own in columns.items() for column in own]
     tables["dictionary"] = pd.DataFrame(explained, columns=["table", *Column._fields])
     if output is not None:
@@ -83,9 +99,12 @@ def analyse_cohort(
         provenance = software() | {
             "inputs": [{"path": str(p.absolute()), "sha256": sha256_of(p)} for p in sources],
             "options": {
-                "by": by, "window_s": window_s, "step_s": step_s, "accepted_only": accepted_only,
+                "by": by,
+                "window_s": window_s,
+                "step_s": step_s,
+                "accepted_only": accepted_only,
             },
-        }  # fmt: skip
+        }
         progress("Drawing figures", 0.8)
         _write(Path(output), cohort, tables, outputs, json.dumps(provenance, indent=1), Path(table))
     return tables
@@ -112,6 +131,16 @@ def _notes(cohort: "Cohort") -> list[str]:
         ),
     }
     return [f"{text}: {flags.sum()}." for text, flags in kinds.items() if flags.any()]
+
+
+def _mixed_readings(summary: "DataFrame", cohort: "Cohort") -> list[str]:
+    """QT differs between leads by more than many an effect, so a mixture must not pass unseen."""
+    if "reading" not in summary:
+        return []
+    readings = summary.reading[summary.record.isin(cohort.records.index)].dropna().astype(str)
+    counts = readings.str.replace(r" \d+( usable)? beats?", " beats", regex=True).value_counts()
+    listed = "; ".join(f"{how} ({count})" for how, count in counts.items())
+    return [f"The records were read by different protocols: {listed}."] if len(counts) > 1 else []
 
 
 def _write(

@@ -16,7 +16,7 @@ from .members import Cohort, numbers
 
 DEFAULT_COURSES = ("rr_ms", "qt_ms", "qtc_fridericia_ms", "tpe_ms")
 ALTERNANS, NORMALISED = "twa_rms_uv", "twa_normalised"
-_WAVEFORM_STEP_MS = 8
+_WAVEFORM_STEP_MS = 8  # that of NAME.twa_waveforms.csv
 
 
 def _averaged(

@@ -86,9 +86,13 @@ class Charts:
             for place, (own, colour) in enumerate(zip(values, self._colours.values(), strict=True)):
                 if len(own):
                     axes.boxplot(
-                        own, positions=[place], widths=0.55, showfliers=False,
-                        medianprops={"color": INK}, manage_ticks=False,
-                    )  # fmt: skip
+                        own,
+                        positions=[place],
+                        widths=0.55,
+                        showfliers=False,
+                        medianprops={"color": INK},
+                        manage_ticks=False,
+                    )
                 beside = place + spread.uniform(-0.15, 0.15, len(own))
                 axes.plot(beside, own, ".", color=colour, alpha=0.7, markeredgewidth=0)
             self._name_groups(axes, [f"n = {len(own)}" for own in values])

@@ -50,22 +50,34 @@ COLUMNS = {
     ],
     "tests": [
         _MEASURE,
-        Column("test", "", "Fisher, McNemar, Mann-Whitney, Wilcoxon, Kruskal-Wallis or paired t.",
-               source=f"{_MARTINEZ}, III-D"),
+        Column(
+            "test",
+            "",
+            "Fisher, McNemar, Mann-Whitney, Wilcoxon, Kruskal-Wallis or paired t.",
+            source=f"{_MARTINEZ}, III-D",
+        ),
         Column("group", "", "The first group; for Kruskal-Wallis, every group that has a value."),
         Column("against", "", "The second group."),
         Column("n", "", "Values in the first group, pairs, or for Kruskal-Wallis all values."),
         Column("n_against", "", "Values in the second group."),
-        Column("statistic", "", "Odds ratio; pairs with alternans in the first group only; U of "
-               "the first group; the smaller rank sum; H; t of the first minus the second."),
+        Column(
+            "statistic",
+            "",
+            "Odds ratio; pairs with alternans in the first group only; U of "
+            "the first group; the smaller rank sum; H; t of the first minus the second.",
+        ),
         Column("p", "", "Two-sided, and not corrected for the number of tests."),
         Column("empty_because", "", "Why the test could not be made."),
     ],
     "time_courses": [
         Column("event", "", "The event on which the records are aligned."),
-        Column("measure", "", "A column of the beats table; or twa_rms_uv, which is 0 outside "
-               "episodes and covers only records with alternans; or twa_normalised, which is that "
-               "over the record's highest."),
+        Column(
+            "measure",
+            "",
+            "A column of the beats table; or twa_rms_uv, which is 0 outside "
+            "episodes and covers only records with alternans; or twa_normalised, which is that "
+            "over the record's highest.",
+        ),
         _GROUP,
         Column("time_s", "s", "From the event to the middle of a step."),
         *_mean_of("the step's median usable beat, or of its mean alternans", "figures 2 and 3"),
@@ -82,4 +94,4 @@ COLUMNS = {
         Column("time_ms", "ms", "Time from the beat."),
         *_mean_of("the largest episode's waveform, scaled to a peak of 1", "figure 8"),
     ],
-}  # fmt: skip
+}

@@ -15,9 +15,18 @@ from .design import Design
 from .results_folder import ResultsFolder
 
 DEFAULT_MEASURES = (
-    "hr_bpm", "qt_ms", "qtc_fridericia_ms", "tpe_ms", "qt_t90_s", "qtvi", "v_index_ms",
-    "episode_peak_uv", "episode_duration_s", "episode_onset_hr_bpm", "episode_half_area_ms",
-)  # fmt: skip
+    "hr_bpm",
+    "qt_ms",
+    "qtc_fridericia_ms",
+    "tpe_ms",
+    "qt_t90_s",
+    "qtvi",
+    "v_index_ms",
+    "episode_peak_uv",
+    "episode_duration_s",
+    "episode_onset_hr_bpm",
+    "episode_half_area_ms",
+)
 OF_EPISODE = "episode_"
 _CIRCULAR = ("azimuth", "axis_")
 

@@ -12,7 +12,7 @@ from .members import Cohort
 
 PREVALENCE = "has_alternans"
 OTHERS = "all other groups"
-_FEWEST = 2
+_FEWEST = 2  # values or pairs: with one there is no spread to test against
 
 
 def _by_group(cohort: Cohort) -> dict[str, pd.DataFrame]:
