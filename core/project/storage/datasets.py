@@ -59,6 +59,20 @@ def existing_file(path: Path) -> Iterator[h5py.File]:
         yield stack.enter_context(file)
 
 
+def reaches_outside(group: h5py.Group, depth: int = 0) -> bool:
+    """Whether reading could lead into other files, by a link or by external storage."""
+    for name in group:
+        if depth > 8 or not isinstance(group.get(name, getlink=True), h5py.HardLink):
+            return True
+        item = group[name]
+        if isinstance(item, h5py.Group):
+            if reaches_outside(item, depth + 1):
+                return True
+        elif isinstance(item, h5py.Dataset) and (item.external or item.is_virtual):
+            return True
+    return False
+
+
 def write_array(group: h5py.Group, name: str, values: np.ndarray) -> h5py.Dataset:
     if values.dtype.kind in "Ub":
         values = values.astype("S1" if values.dtype.kind == "U" else np.uint8)

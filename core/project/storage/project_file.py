@@ -35,8 +35,9 @@ class ProjectFile:
         self._claim: lock.Claim | None = None
         self._keeps_claim = False
         self._stamps: object = None
-        self._n_misfits = 0
-        """The steps of a journal that was found, and that belongs to another log."""
+        self._found_misfit = False
+        """Whether the journal that was there at the opening belongs to another log."""
+        self._had_to_link = False
 
     def settle_at(self, path: Path, contents: store.Contents, stamps: object) -> None:
         """Take on a file that was just read. `stamps` are those from before the reading."""
@@ -51,14 +52,19 @@ class ProjectFile:
         if self.journal is None or (written := self.journal.read()) is None:
             return [], None
         entries = written.beyond(self.journal.owner, self._log.entries)
-        self._n_misfits = len(written.entries) if entries is None else 0
+        self._found_misfit = entries is None
         return (entries, written.first_settings) if entries else ([], None)
 
     @property
     def warnings(self) -> Iterator[str]:
         if self.read_only:
             yield READ_ONLY
-        if self.journal is not None and (self._n_misfits or self.journal.moved_aside_to):
+        if self._had_to_link:
+            yield (
+                "The signal could not be read, so the project was saved with a link to where it "
+                "was. The edits are safe. Save again once the signal is back."
+            )
+        if self.journal is not None and (self._found_misfit or self.journal.moved_aside_to):
             kept_as = self.journal.moved_aside_to or self.journal.path
             yield (
                 "A journal was not applied, as its unsaved steps were made on another copy or "
@@ -81,7 +87,7 @@ class ProjectFile:
             raise ProjectError(f"{target.name} is open in another Repolar; choose another name.")
         _clear_up(target)
         try:
-            store.write_project(target, contents, embed, progress)
+            holds_signal = store.write_project(target, contents, embed, progress)
         except OSError as error:
             raise ProjectError(f"The project was not saved. {explain(error)}") from error
         moved_aside_to = None
@@ -93,7 +99,8 @@ class ProjectFile:
         journal.moved_aside_to = moved_aside_to
         journal.remove(self._log.entries)
         self._claim = held if self._keeps_claim else None
-        self._stamps, self.read_only, self._n_misfits = stamps_of(target), False, 0
+        self._stamps, self.read_only, self._found_misfit = stamps_of(target), False, False
+        self._had_to_link = embed and not holds_signal
 
     def claim(self) -> bool:
         self._keeps_claim = True

@@ -20,7 +20,7 @@ from ...version import VERSION
 from . import stored_signal
 from .alternans import FORMAT_1_SETTINGS
 from .analyses import read_analyses, read_single_analysis, write_analyses
-from .datasets import existing_file, new_file, write_lines
+from .datasets import existing_file, new_file, reaches_outside, write_lines
 
 FORMAT_VERSION = 3
 SUFFIX = stored_signal.SUFFIX
@@ -39,8 +39,11 @@ class Contents:
     entries: list[LogEntry]
 
 
-def write_project(path: Path, contents: Contents, embed: bool, progress: Progress) -> None:
-    """HDF5 does not survive a crash in mid-write, so a new file is renamed into place."""
+def write_project(path: Path, contents: Contents, embed: bool, progress: Progress) -> bool:
+    """Returns whether the signal is in the file, which it may not be if it could not be read.
+
+    HDF5 does not survive a crash in mid-write, so a new file is renamed into place.
+    """
     with replacing(path) as scratch, new_file(scratch) as file:
         file.attrs.update(
             format=_FORMAT,
@@ -54,6 +57,7 @@ def write_project(path: Path, contents: Contents, embed: bool, progress: Progres
         stored_signal.write_recording(group, recording, contents.fingerprint, path, embed, progress)
         write_analyses(file, contents.current, contents.others, recording)
         write_lines(file, "log", [entry.to_json() for entry in contents.entries])
+        return "signal" in group
 
 
 def read_project(path: Path, source: Path | None = None) -> Contents:
@@ -110,18 +114,5 @@ def _check_format(file: h5py.File, path: Path) -> None:
         raise ValueError("another program's file")
     if file.attrs["format_version"] > FORMAT_VERSION:
         raise ProjectError(f"{path.name} was saved by a newer Repolar; update to open it.")
-    if _reaches_outside(file):
+    if reaches_outside(file):
         raise ProjectError(f"{path.name} refers to data in other files, which no project does.")
-
-
-def _reaches_outside(group: h5py.Group, depth: int = 0) -> bool:
-    for name in group:
-        if depth > 8 or not isinstance(group.get(name, getlink=True), h5py.HardLink):
-            return True
-        item = group[name]
-        if isinstance(item, h5py.Group):
-            if _reaches_outside(item, depth + 1):
-                return True
-        elif isinstance(item, h5py.Dataset) and (item.external or item.is_virtual):
-            return True
-    return False

@@ -6,7 +6,6 @@ import os
 from contextlib import suppress
 from dataclasses import asdict, replace
 from datetime import time
-from functools import partial
 from pathlib import Path
 
 import h5py
@@ -17,6 +16,8 @@ from ...formats.registry import read_recording
 from ...progress import Progress
 from ...recording.recording import Event, ReadOptions, Recording
 from . import source_stamp
+from .datasets import existing_file
+from .embedded import EmbeddedSignal
 
 SUFFIX = ".repolar"
 EMBED_LIMIT_BYTES = 200_000_000
@@ -68,7 +69,7 @@ def write_recording(
             return
         except RecordingError:
             # The source's drive has gone. The edits must be saved all the same, with a link.
-            if source is None or source == project_path:
+            if source is None or source.resolve() == project_path.resolve():
                 raise
             del group["signal"]
     assert source is not None
@@ -85,7 +86,7 @@ def write_recording(
 def _holder_of(recording: Recording) -> Path | None:
     """The project file from which an embedded signal is read."""
     reader = recording.as_stored.reader
-    return reader.args[0] if isinstance(reader, partial) and reader.func is _read_embedded else None
+    return reader.path if isinstance(reader, EmbeddedSignal) else None
 
 
 def _embed(group: h5py.Group, recording: Recording, progress: Progress) -> None:
@@ -111,7 +112,7 @@ def read_stored_recording(group: h5py.Group, project_path: Path, source: Path | 
         fs_hz=float(attributes["fs_hz"]),
         leads=tuple(json.loads(attributes["leads"])),
         n_samples=int(attributes["n_samples"]),
-        reader=partial(_read_embedded, project_path, str(attributes["fingerprint"])),
+        reader=EmbeddedSignal(project_path, str(attributes["fingerprint"])),
         warnings=tuple(json.loads(attributes["warnings"])),
         synthetic=bool(attributes["synthetic"]),
         events=tuple(
@@ -148,25 +149,12 @@ def read_stored_recording(group: h5py.Group, project_path: Path, source: Path | 
 
 def embedded_in(recording: Recording, project_path: Path, source_fingerprint: str) -> Recording:
     """The same recording, read from now on from the project file that was just saved."""
-    with h5py.File(project_path, "r", locking=False) as file:
+    with existing_file(project_path) as file:
         if "recording/signal" not in file:
             return recording
     return _with_reader_of(recording, project_path, source_fingerprint)
 
 
 def _with_reader_of(recording: Recording, project_path: Path, source_fingerprint: str) -> Recording:
-    reader = partial(_read_embedded, project_path, source_fingerprint)
+    reader = EmbeddedSignal(project_path, source_fingerprint)
     return replace(recording, reader=reader, path=None, options=ReadOptions())
-
-
-def _read_embedded(path: Path, expected_fingerprint: str, start: int, stop: int) -> np.ndarray:
-    # Opened for each read, since Windows cannot replace a file that is held open.
-    try:
-        with h5py.File(path, "r", locking=False) as file:
-            if file["recording"].attrs["fingerprint"] != expected_fingerprint:
-                raise RecordingError(f"{path} has been replaced by another project.")
-            return file["recording/signal"][:, start:stop]
-    except (OSError, KeyError) as error:
-        raise RecordingError(
-            f"The signal in {path} cannot be read; the file is damaged or no longer there."
-        ) from error
