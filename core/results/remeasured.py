@@ -1,4 +1,4 @@
-"""Automatic results for one beat that was added, or whose neighbour was added or deleted."""
+"""Automatic results for a beat that was added, or whose neighbour was added or deleted."""
 
 from dataclasses import dataclass, fields, replace
 
@@ -9,11 +9,11 @@ from ..beats.beats import Beats
 from ..conditioning.clean import CleanSignal
 from ..delineation import delineate
 from ..delineation.delineate import Delineation
-from ..kernels import between, nearest
 from .automatic import Automatic
 
-Neighbourhood = tuple[float, float, float]
-"""The times of a beat's predecessor, itself and its successor; infinite where there is none."""
+Neighbourhood = tuple[float, float, float, float]
+"""The times of a beat's predecessor, itself and its successor, infinite where there is none, and
+a checksum of the beats that were deleted in bulk around it, 0 if there are none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,19 +35,65 @@ def marks_of_beat(marks: Delineation, beat: int) -> Delineation:
     return replace(marks, **rows)
 
 
-def remeasure(clean: CleanSignal, automatic: Automatic, times_s: Neighbourhood) -> Remeasured:
-    """Only these three beats differ from the automatic ones, so edit order cannot matter."""
-    before_s, own_s, after_s = times_s
-    automatic_s = automatic.beats.time_s
-    others_s = automatic_s[(automatic_s < before_s) | (automatic_s > after_s)]
-    context_s = np.sort(np.concatenate([others_s, times_s]))
-    context_s = context_s[between(context_s, own_s - classes.CONTEXT_S, own_s + classes.CONTEXT_S)]
-    beats = classes.describe_beats(clean, context_s)
-    beats = beats[between(context_s, own_s - delineate.CONTEXT_S, own_s + delineate.CONTEXT_S)]
-    own = nearest(beats.time_s, own_s)
+def neighbourhoods(
+    time_s: np.ndarray, beats: np.ndarray, automatic_s: np.ndarray, deleted_in_bulk: np.ndarray
+) -> list[Neighbourhood]:
+    """Of some `beats` of the edited `time_s`. `deleted_in_bulk` has a flag per automatic beat."""
+    padded_s, rows = np.concatenate([[-np.inf], time_s, [np.inf]]), np.flatnonzero(deleted_in_bulk)
+    sums = np.append(0, np.cumsum(rows + 1))
+    first, stop = _within(automatic_s[rows], time_s[beats], classes.CONTEXT_S)
+    columns = padded_s[beats], time_s[beats], padded_s[beats + 2], sums[stop] - sums[first]
+    return list(zip(*(column.astype(float).tolist() for column in columns), strict=True))
+
+
+def remeasure(
+    clean: CleanSignal, automatic: Automatic, standing_s: np.ndarray, wanted: list[Neighbourhood]
+) -> dict[Neighbourhood, Remeasured]:
+    """`standing_s` are the automatic beats less those deleted in bulk.
+
+    Each beat is measured among those, with only its own two neighbours as the edits leave them, so
+    the order of the edits cannot matter. Beats that differ in nothing else are measured together.
+    """
+    padded_s = np.concatenate([[-np.inf], standing_s, [np.inf]])
+    found, together = {}, []
+    for key in wanted:
+        before_s, own_s, after_s, _ = key
+        place = int(np.searchsorted(standing_s, own_s))
+        if padded_s[place : place + 3].tolist() == [before_s, own_s, after_s]:
+            together.append(key)
+        else:
+            others_s = standing_s[(standing_s < before_s) | (standing_s > after_s)]
+            context_s = np.sort(np.concatenate([others_s, [before_s, own_s, after_s]]))
+            found |= _measure(clean, automatic, context_s, [key])
+    return found | (_measure(clean, automatic, standing_s, together) if together else {})
+
+
+def _measure(
+    clean: CleanSignal, automatic: Automatic, time_s: np.ndarray, wanted: list[Neighbourhood]
+) -> dict[Neighbourhood, Remeasured]:
+    own_s = np.array([key[1] for key in wanted])
+    beats = classes.describe_beats(clean, time_s[_is_near(time_s, own_s, classes.CONTEXT_S)])
+    beats = beats[_is_near(beats.time_s, own_s, delineate.CONTEXT_S)]
     if automatic.marks is None:
         marks = Delineation.empty(len(beats), len(clean.recording.marked_leads))
     else:
         settings = automatic.settings.delineation
         marks = delineate.delineate(clean, beats, settings, lead=automatic.marks.lead)
-    return Remeasured(beats[own : own + 1], marks_of_beat(marks, own))
+    rows = np.searchsorted(beats.time_s, own_s).tolist()
+    return {
+        key: Remeasured(beats[row : row + 1], marks_of_beat(marks, row))
+        for key, row in zip(wanted, rows, strict=True)
+    }
+
+
+def _is_near(time_s: np.ndarray, own_s: np.ndarray, reach_s: float) -> np.ndarray:
+    """Per entry of `time_s`, whether one of the sorted `own_s` lies within reach."""
+    first, stop = _within(own_s, time_s, reach_s)
+    return stop > first
+
+
+def _within(
+    sorted_s: np.ndarray, at_s: np.ndarray, reach_s: float
+) -> tuple[np.ndarray, np.ndarray]:
+    first = np.searchsorted(sorted_s, at_s - reach_s)
+    return first, np.searchsorted(sorted_s, at_s + reach_s, "right")

@@ -41,7 +41,9 @@ def write_remeasured(group: h5py.Group, remeasured: dict[Neighbourhood, Remeasur
     for row, entry in enumerate(remeasured.values()):
         beats.put(row, entry.beat)
     write_beats(group.create_group("beats"), beats)
-    write_array(group, "neighbourhood_s", np.array(list(remeasured)).reshape(-1, 3))
+    keys = np.array(list(remeasured)).reshape(-1, 4)
+    write_array(group, "neighbourhood_s", keys[:, :3])
+    write_array(group, "deleted_nearby", keys[:, 3])
     for field in per_beat_arrays(Delineation.empty(0, 0)):
         rows = [getattr(entry.marks, field)[0] for entry in remeasured.values()]
         write_array(group, dataset_name(field), np.array(rows))
@@ -49,7 +51,9 @@ def write_remeasured(group: h5py.Group, remeasured: dict[Neighbourhood, Remeasur
 
 def read_remeasured(group: h5py.Group) -> dict[Neighbourhood, Remeasured]:
     beats, marks = read_beats(group["beats"]), read_marks(group)
+    deleted_nearby = group.get("deleted_nearby", np.zeros(len(beats)))[()]
+    keys = np.column_stack([group["neighbourhood_s"][()], deleted_nearby])
     return {
         tuple(key): Remeasured(beats[row : row + 1], marks_of_beat(marks, row))
-        for row, key in enumerate(group["neighbourhood_s"][()].tolist())
+        for row, key in enumerate(keys.tolist())
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...beats.detection import snap_to_qrs
 from ...conditioning.clean import CleanSignal
 from ...errors import EditError
 from ..automatic import Automatic
-from ..remeasured import Neighbourhood, Remeasured, remeasure
+from ..remeasured import Neighbourhood, Remeasured, neighbourhoods, remeasure
 from .base import Edit, LevelEdit
 from .targets import SAME_BEAT_S, check_index, check_time, chosen_beats, find_beat, find_beats
 
@@ -46,6 +47,34 @@ class DeleteBeat(LevelEdit):
         if self.is_all_of(step):
             return f"Delete {len(step):,} beats"
         return super().describe_step(step)
+
+    @cached_property
+    def deleted_s(self) -> np.ndarray:
+        return np.array([self.time_s])
+
+    def deletes(self, time_s: float) -> bool:
+        return find_beat(self.deleted_s, time_s) is not None
+
+
+@dataclass(frozen=True)
+class DeleteBeats(DeleteBeat):
+    """Delete in bulk. The neighbours are measured again as if none of these had been found."""
+
+    kind: ClassVar[str] = "delete_beats"
+    beats_s: tuple[float, ...]
+
+    def describe(self) -> str:
+        return f"Delete {len(self.beats_s):,} beats"
+
+    def before_and_after(self) -> tuple[str, str]:
+        return f"{len(self.beats_s)} beats", "no beats"
+
+    def named_beats_s(self) -> tuple[float, ...]:
+        return ()  # the replay counts those that it misses
+
+    @cached_property
+    def deleted_s(self) -> np.ndarray:
+        return np.array(self.beats_s)
 
 
 @dataclass(frozen=True)
@@ -82,6 +111,13 @@ def delete_beat_edit(results: "Results", beat: int) -> DeleteBeat:
     return DeleteBeat(float(results.beats.time_s[beat]))
 
 
+def delete_beats_edit(results: "Results", beats: Iterable[int]) -> DeleteBeat:
+    beats_s = results.beats.time_s[chosen_beats(beats, len(results.beats))].round(5).tolist()
+    if not beats_s:
+        raise EditError("There is no beat to delete.")
+    return DeleteBeats(beats_s[0], tuple(beats_s)) if len(beats_s) > 1 else DeleteBeat(beats_s[0])
+
+
 def classify_edit(results: "Results", beats: Iterable[int], label: str) -> ClassifyBeats:
     if label not in CLASS_NAMES:
         raise EditError(f"{label!r} is no class; there are {', '.join(CLASS_NAMES)}.")
@@ -114,22 +150,7 @@ def apply_beat_edits(
     cache: dict[Neighbourhood, Remeasured],
 ) -> EditedBeats:
     automatic_s = automatic.beats.time_s
-    kept, added_s, unmatched = np.ones(len(automatic_s), bool), list[float](), 0
-    for edit in edits:
-        if not isinstance(edit, AddBeat | DeleteBeat):
-            continue
-        added = next((t for t in added_s if abs(t - edit.time_s) <= SAME_BEAT_S), None)
-        row = find_beat(automatic_s, edit.time_s)
-        if isinstance(edit, AddBeat):
-            if added is None and (row is None or not kept[row]):
-                added_s.append(edit.time_s)
-        elif added is not None:
-            added_s.remove(added)
-        elif row is not None:
-            kept[row] = False
-        else:
-            unmatched += 1
-
+    kept, deleted_in_bulk, added_s, unmatched = _kept_and_added(automatic_s, edits)
     time_s = np.concatenate([automatic_s[kept], added_s])
     order = np.argsort(time_s, kind="stable")
     source = np.concatenate([np.flatnonzero(kept), np.full(len(added_s), -1)])[order]
@@ -137,20 +158,42 @@ def apply_beat_edits(
     # A beat keeps its automatic results only while both of its neighbours are the same.
     padded = np.concatenate([[-1], np.where(source < 0, -9, source), [len(automatic_s)]])
     steps = np.diff(padded)
-    disturbed = np.flatnonzero((steps[:-1] != 1) | (steps[1:] != 1)).tolist()
+    disturbed = np.flatnonzero((steps[:-1] != 1) | (steps[1:] != 1))
 
     beats = automatic.beats[source] if len(automatic_s) else Beats.unexamined(time_s.copy())
-    padded_s = np.concatenate([[-np.inf], time_s, [np.inf]])
-    remeasured = {}
-    for beat in disturbed:
-        before_s, own_s, after_s = padded_s[beat : beat + 3].tolist()
-        key = (before_s, own_s, after_s)
-        if key not in cache:
-            cache[key] = remeasure(clean, automatic, key)
-        remeasured[beat] = cache[key]
-        beats.put(beat, cache[key].beat)
+    keys = neighbourhoods(time_s, disturbed, automatic_s, deleted_in_bulk)
+    if missing := [key for key in keys if key not in cache]:
+        cache |= remeasure(clean, automatic, automatic_s[~deleted_in_bulk], missing)
+    remeasured = {beat: cache[key] for beat, key in zip(disturbed.tolist(), keys, strict=True)}
+    for beat, again in remeasured.items():
+        beats.put(beat, again.beat)
     changed_s = np.sort(np.concatenate([automatic_s[~kept], time_s[disturbed]]))
     return EditedBeats(beats, source, remeasured, changed_s, unmatched)
+
+
+def _kept_and_added(
+    automatic_s: np.ndarray, edits: Sequence[Edit]
+) -> tuple[np.ndarray, np.ndarray, list[float], int]:
+    """Per automatic beat, whether it is kept and whether it was deleted in bulk; then the times of
+    the added beats, and how many deletions found no beat.
+    """
+    kept, deleted_in_bulk = np.ones(len(automatic_s), bool), np.zeros(len(automatic_s), bool)
+    added_s, unmatched = list[float](), 0
+    for edit in edits:
+        if isinstance(edit, AddBeat):
+            row = find_beat(automatic_s, edit.time_s)
+            is_new = all(abs(time_s - edit.time_s) > SAME_BEAT_S for time_s in added_s)
+            if is_new and (row is None or not kept[row]):
+                added_s.append(edit.time_s)
+        elif isinstance(edit, DeleteBeat):
+            added_s.sort()
+            of_added = find_beats(np.array(added_s), edit.deleted_s)
+            added_s = np.delete(added_s, of_added[of_added >= 0]).tolist()
+            rows = find_beats(automatic_s, edit.deleted_s[of_added < 0])
+            kept[rows[rows >= 0]] = False
+            deleted_in_bulk[rows[rows >= 0]] |= isinstance(edit, DeleteBeats)
+            unmatched += int((rows < 0).sum())
+    return kept, deleted_in_bulk, added_s, unmatched
 
 
 def apply_classes(edited: EditedBeats, edits: Sequence[Edit]) -> tuple[EditedBeats, np.ndarray]:

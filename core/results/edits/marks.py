@@ -13,7 +13,7 @@ from ...errors import EditError
 from ...recording.leads import GLOBAL
 from .base import Edit, MarkEdit
 from .beats import DeleteBeat
-from .targets import SAME_BEAT_S, check_index, find_beats
+from .targets import check_index, find_beats
 
 if TYPE_CHECKING:
     from ..results import Results
@@ -184,7 +184,7 @@ def collect_hand_marks(
         if isinstance(edit, MoveMark | ResetMark):
             moves.append(edit)
         elif isinstance(edit, DeleteBeat):
-            moves = [move for move in moves if abs(move.time_s - edit.time_s) > SAME_BEAT_S]
+            moves = [move for move in moves if not edit.deletes(move.time_s)]
     hand: HandMarks = {}
     unmatched = 0
     beats = find_beats(time_s, np.array([move.time_s for move in moves]))

@@ -15,7 +15,7 @@ from repolar.core import (
     audit_table,
     simulate,
 )
-from repolar.core.results.edits import analysis, notes, review
+from repolar.core.results.edits import analysis, beats, decisions, groups, notes, review
 from repolar.core.results.edits.base import EDIT_KINDS, Edit
 from repolar.core.results.edits.log import LogEntry
 from repolar.core.results.edits.median import median_mark_edits
@@ -44,6 +44,11 @@ EXAMPLES = {
     "propagate_mark": [move_t_end, lambda p: p.propagate(9)],
     "set_median_mark": [lambda p: p.make_step(median_mark_edits(p.results, "t_end", 0.4))],
     "delete_beat": [lambda p: p.delete_beat(9)],
+    "delete_beats": [lambda p: p.make_step([beats.delete_beats_edit(p.results, [9, 12])])],
+    "split_group": [lambda p: p.make_step([groups.split_group_edit(p.results, [9, 12])])],
+    "confirm_beats": [
+        lambda p: p.make_step([decisions.confirm_edit(p.results, [9, 12], "QT", True)])
+    ],
     "add_beat": [
         lambda p: p.delete_beat(9),
         lambda p: p.add_beat(p.results.level.automatic.beats.time_s[9]),
@@ -67,12 +72,15 @@ EXAMPLES = {
 
 
 def what_holds(results):
+    time_s = results.beats.time_s
     return (
         results.beats.label.tolist(),
         results.marks_s().tobytes(),
         results.usable.tolist(),
         results.accepted.tolist(),
         results.excluded_leads,
+        groups.split_numbers(groups.splits_of(results.edits), time_s).tolist(),
+        decisions.confirmed_beats(results.edits, "QT", time_s, results.intervals.qt_ms).tolist(),
         results.notes,
         results.reviews,
         review.is_signed_off(results),
