@@ -12,6 +12,7 @@ _FOLDERS = (
     "alternans",
     "qt",
     "morphology",
+    "hourly",
 )
 ANALYSES: tuple[Analysis, ...] = tuple(
     import_module(f"{__package__}.{folder}").ANALYSIS for folder in _FOLDERS
