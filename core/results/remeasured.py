@@ -55,7 +55,7 @@ def remeasure(
     the order of the edits cannot matter. Beats that differ in nothing else are measured together.
     """
     padded_s = np.concatenate([[-np.inf], standing_s, [np.inf]])
-    found, together = {}, []
+    found, together = dict[Neighbourhood, Remeasured](), []
     for key in wanted:
         before_s, own_s, after_s, _ = key
         place = int(np.searchsorted(standing_s, own_s))
