@@ -63,6 +63,8 @@ def draw_sheet(pages: Pages, results: Results) -> None:
 
 def _in_usual_order(results: Results) -> list[str]:
     leads = results.recording.marked_leads
+    if len(leads) <= _MOST_FULL_ROWS:
+        return list(leads)
     standard = [lead for lead in STANDARD_LEADS if lead in leads]
     return standard + [lead for lead in leads if lead not in standard]
 

@@ -12,6 +12,7 @@ LONGEST_STRIP_S = 60.0
 # Lengths are in mm.
 _INTERVALS_WIDTH = 44.0
 _WORDS_WIDTH = 118.0
+_TALLEST_MEDIAN_BEAT = 90.0
 _SHEET_BOTTOM = BOTTOM + 1.5
 _NOTE_LINE = 3.4
 _MOST_POOR_SPANS = 4
@@ -28,7 +29,9 @@ def draw_strip_page(pages: Pages, project: Project, values: wording.Values) -> N
     sheet_top = _SHEET_BOTTOM - sheet_height(results)
     _draw_words(pages, project, values, sheet_top)
     x = LEFT + _INTERVALS_WIDTH + _WORDS_WIDTH
-    draw_median_beat(pages, results, (x, TOP - 3, RIGHT - x + 3, sheet_top - TOP + 4))
+    draw_median_beat(
+        pages, results, (x, TOP - 3, RIGHT - x + 3, min(sheet_top - TOP + 4, _TALLEST_MEDIAN_BEAT))
+    )
     pages.y = sheet_top
     draw_sheet(pages, results)
 

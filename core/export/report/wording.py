@@ -39,7 +39,7 @@ def why_empty(names: tuple[str, ...], values: Values) -> list[str]:
     for name in names:
         if isinstance(value := values[name], Unknown):
             titles.setdefault(value.reason, []).append(MEASURES[name].title)
-    return [f"No {', '.join(listed)}: {reason}." for reason, listed in titles.items()]
+    return [f"Empty ({', '.join(listed)}): {reason}." for reason, listed in titles.items()]
 
 
 def doubts(project: Project, values: Values) -> list[str]:
