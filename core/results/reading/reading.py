@@ -10,7 +10,7 @@ import numpy as np
 from ...delineation.marks import MARKS
 from ...errors import Unknown
 from ...methods.qt.intervals import Intervals, measure_intervals
-from ...recording.leads import GLOBAL
+from ...recording.leads import GLOBAL, standard_name
 from .settings import ALL, MEDIAN, READ
 
 if TYPE_CHECKING:
@@ -27,6 +27,8 @@ class Reading:
         self._results = results
         self.protocol = results.settings.reading.beats
         asked = results.settings.reading.marks.strip()
+        if asked not in results.columns:
+            asked = standard_name(asked) or asked
         by_lower_case = {column.lower(): column for column in results.columns}
         self.lead = asked if asked in results.columns else by_lower_case.get(asked.lower(), asked)
         """Whose marks. No other lead stands in if the recording lacks it."""
