@@ -24,7 +24,9 @@ class Panes(QObject):
         beat: QWidget,
     ) -> None:
         super().__init__(study)
-        self._study, self._tabs = study, tabs
+        self._study, self._traces, self._tabs, self._beat = study, traces, tabs, beat
+        self.is_filled = False
+        """Whether the workspace has the whole window."""
         self._shares = dict(_SHARES)
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         self._middle = _splitter(down, traces, tabs, main=0)
@@ -43,7 +45,12 @@ class Panes(QObject):
         self._pages.setCurrentWidget(self._recording)
         self._fit()
 
+    def toggle_filled(self) -> None:
+        self.is_filled = not self.is_filled
+        self._fit()
+
     def reset(self) -> None:
+        self.is_filled = False
         self._shares = dict(_SHARES)
         self._fit()
 
@@ -69,6 +76,9 @@ class Panes(QObject):
         self._shares[name] = splitter.sizes()[pane] / max(sum(splitter.sizes()), 1)
 
     def _fit(self) -> None:
+        self._study.setVisible(self._study.has_entries and not self.is_filled)
+        self._traces.setVisible(not self.is_filled)
+        self._beat.setVisible(not self.is_filled)
         shares = dict(self._shares)
         if shares["study"] == _SHARES["study"]:  # the user has not set it
             wanted = self._study.wanted_width_px / self.body.window().width()

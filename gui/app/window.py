@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QMainWindow
 from ...core.study.inputs import gather_inputs
 from ..commands.actions import Actions
 from ..commands.batch import batch_commands
-from ..commands.command import Command, in_menu
+from ..commands.beside import ProjectBeside
+from ..commands.command import Command, When, in_menu
 from ..commands.edit import edit_commands
 from ..commands.file import file_commands, recent_menu
 from ..commands.go import go_commands
@@ -18,6 +19,7 @@ from ..commands.marks import mark_commands
 from ..commands.opening import Opening
 from ..commands.review import review_commands
 from ..commands.saving import Saving
+from ..commands.signing import Signing
 from ..commands.study import Study
 from ..commands.view import view_commands
 from ..state.document import Document
@@ -27,7 +29,9 @@ from ..viewer.options import LAYOUTS
 from ..viewer.overview import Overview
 from ..viewer.trace import TraceView
 from ..widgets import theme
+from ..widgets.lists import action_button
 from ..widgets.notice import NoticeBar
+from ..widgets.offer_bar import OfferBar
 from ..widgets.status import StatusBar
 from ..widgets.study_list import StudyList
 from ..widgets.welcome import Welcome
@@ -50,6 +54,8 @@ class MainWindow(QMainWindow):
         document.opened.connect(self._show_recording)
         self.commands = Actions(document)
         self.notice = NoticeBar(document)
+        self.offer = OfferBar(document)
+        ProjectBeside(document, self.opening)
         self.study_list = StudyList(document)
         self.study = Study(self.study_list, document, self.opening, self.saving)
         workspaces = [kind(document, self.commands) for kind in WORKSPACES]
@@ -62,7 +68,7 @@ class MainWindow(QMainWindow):
         self.welcome = Welcome(self.commands, document, preferences, self.opening.open_path)
         traces = stacked(self.overview, self.trace)
         self._panes = Panes(self.study_list, self.welcome, traces, self.tabs, self.beat)
-        self.setCentralWidget(stacked(self.notice, self._panes.body))
+        self.setCentralWidget(stacked(self.notice, stacked(self.offer, self._panes.body)))
         self.setStatusBar(self.status)
         self._may_close = self._was_busy = False
         self._recall()
@@ -87,6 +93,15 @@ class MainWindow(QMainWindow):
         document, actions = self.document, self.commands
         looks = [
             Command(
+                "fill_window",
+                "Let the workspace fill the window",
+                lambda: self._panes.toggle_filled(),
+                When(document).open,
+                key="F11 Shift+F",
+                checked=lambda: self._panes.is_filled,
+                button="Fill the window (F11)",
+            ),
+            Command(
                 "dark",
                 "Dark theme",
                 self._toggle_theme,
@@ -99,7 +114,9 @@ class MainWindow(QMainWindow):
             *batch_commands(self, self.study),
             *edit_commands(self, document, self.trace.add_beat),
             *mark_commands(document),
-            *review_commands(self, document, self.study, self.saving),
+            *review_commands(
+                document, self.study, Signing(self, document, self.study, self.saving)
+            ),
             *go_commands(self, document),
             *view_commands(self, document, self.trace),
             *in_menu("View", 4, *looks),
@@ -107,6 +124,9 @@ class MainWindow(QMainWindow):
             *help_commands(self, document, actions),
         ]
         actions.install(self, commands)
+        fill = action_button(actions["fill_window"])
+        fill.setAutoRaise(True)
+        self.tabs.setCornerWidget(fill)
         file_menu = actions.menus["File"]
         file_menu.insertMenu(actions["demo"], recent_menu(file_menu, document, self.opening))
 
@@ -170,7 +190,7 @@ class MainWindow(QMainWindow):
         self.commands.refresh()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Esc lets go of one thing: what the mouse holds, else a preview, else the selection."""
+        """Esc lets go of one thing: what the mouse holds, a preview, the window, the selection."""
         document, selection = self.document, self.document.selection
         if event.key() != Qt.Key.Key_Escape or document.project is None:
             super().keyPressEvent(event)
@@ -179,6 +199,8 @@ class MainWindow(QMainWindow):
         if not self.trace.let_go():
             if document.propagation.plan:
                 document.propagation.cancel()
+            elif self._panes.is_filled:
+                self._panes.toggle_filled()
             else:
                 selection.set_range(None)
                 selection.set_mark(None)

@@ -2,25 +2,19 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
-
-from ...core.results.edits.review import is_signed_off
 from ..state.document import Document
-from ..widgets.questions import ask_text
 from .command import Command, When, in_menu
-from .saving import Saving
+from .signing import Signing
 from .study import Study
 
 
-def review_commands(
-    parent: QWidget, document: Document, study: Study, saving: Saving
-) -> list[Command]:
+def review_commands(document: Document, study: Study, signing: Signing) -> list[Command]:
     when, session = When(document), document.session
-    signing = [
+    verdicts = [
         Command(
             "sign_off",
             "Done with this recording; in a study, save and go on",
-            partial(_finish, document, study, saving),
+            signing.finish,
             when.editable,
             key="D",
             button="Done (D)",
@@ -28,8 +22,8 @@ def review_commands(
         Command(
             "reopen",
             "Reopen the review",
-            lambda: document.edit(lambda project: project.sign_off(False)),
-            lambda: when.editable() and _is_done(document),
+            signing.reopen,
+            lambda: when.editable() and signing.is_done,
         ),
     ]
     records = [
@@ -62,30 +56,10 @@ def review_commands(
         key="Ctrl+Shift+B",
         checked=lambda: session.is_blind,
     )
-    name = Command("reviewer", "Reviewer's name…", partial(_name_reviewer, parent, document))
+    name = Command("reviewer", "Reviewer's name…", signing.ask_for_name)
     return [
-        *in_menu("Review", 2, *signing),
+        *in_menu("Review", 2, *verdicts),
         *in_menu("Review", 3, *records),
         *in_menu("Review", 4, blind),
         *in_menu("Edit", 6, name),
     ]
-
-
-def _name_reviewer(parent: QWidget, document: Document) -> None:
-    session, prompt = document.session, "The name that the history gives to your edits"
-    if (name := ask_text(parent, "Reviewer", prompt, session.reviewer)) is not None:
-        session.name_reviewer(name)
-        if document.project is not None:
-            document.project.reviewer = name
-
-
-def _is_done(document: Document) -> bool:
-    return document.results is not None and is_signed_off(document.results.edits)
-
-
-def _finish(document: Document, study: Study, saving: Saving) -> None:
-    """In a study, this also saves and opens the next record."""
-    if not _is_done(document) and not document.edit(lambda project: project.sign_off()):
-        return
-    if study.current is not None:
-        saving.save(lambda: study.step(1))

@@ -11,6 +11,7 @@ from ...core.project.project import Project
 from ...core.project.storage.store import SUFFIX
 from ..dialogs.export import ExportDialog
 from ..state.document import Document
+from ..state.propagating import apply_preview
 from ..widgets.questions import ask, ask_where_to_save
 
 _Button = QMessageBox.StandardButton
@@ -33,6 +34,9 @@ class Saving(QObject):
         if document.is_busy and document.results is not None:
             document.told.emit("Wait for the work in progress, or cancel it.")
             return
+        if document.propagation.keeps_any and document.can_edit:
+            self._settle_preview(proceed)
+            return
         # Edits recovered for a project that is still being analysed simply stay in their journal.
         if project is None or document.results is None or not project.has_unsaved_edits:
             proceed()
@@ -48,6 +52,15 @@ class Saving(QObject):
             project.discard_journal()
             self.discarded.emit()
             proceed()
+
+    def _settle_preview(self, proceed: Callable[[], object]) -> None:
+        buttons = _Button.Apply | _Button.Discard | _Button.Cancel
+        answer = ask(self._parent, "A correction is still in preview. Apply it?", buttons)
+        if answer == _Button.Apply:
+            apply_preview(self._document, then=lambda: self.when_safe(proceed))
+        elif answer == _Button.Discard:
+            self._document.propagation.cancel()
+            self.when_safe(proceed)
 
     def save(self, then: Callable[[], object] | None = None) -> None:
         project = self._document.project

@@ -12,10 +12,10 @@ from ...core.errors import RepolarError, explain
 from ...core.progress import Progress
 from ...core.project.project import Project, is_project_path
 from ...core.project.review.state import ANALYSED, FAILED, NEW, Headline, headline_of
-from ...core.project.storage.store import SUFFIX
 from ...core.study.inputs import Input, gather_inputs
 from ..state.document import Document
 from ..widgets.study_list import Entry, StudyList
+from .beside import project_names
 from .opening import Opening
 from .saving import Saving
 
@@ -104,7 +104,7 @@ class Study(QObject):
     def _own_project(self, recording: Path) -> Path | None:
         """None in a folder that cannot be written to, until another has been chosen for it."""
         is_twin = recording.with_suffix("") in self._twins
-        name = (recording.name.replace(".", "_") if is_twin else recording.stem) + SUFFIX
+        name = project_names(recording)[is_twin]
         elsewhere = self._preferences.get("project_folders", dict[str, str]())
         if (folder := elsewhere.get(str(recording.parent))) and Path(folder).is_dir():
             return Path(folder, name)

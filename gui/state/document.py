@@ -24,6 +24,7 @@ from ...core.results.inspection import load_kernels
 from ...core.results.results import Results
 from ...core.results.settings import Settings
 from .navigator import Navigator
+from .offers import Offers
 from .preferences import Preferences
 from .propagation import Propagation
 from .selection import Selection
@@ -39,7 +40,7 @@ class Document(QObject):
     """`results` is None until the analysis is done. No edit is made while the main lane works.
 
     Its parts are `session` (what outlasts the recording), `selection`, `go` (which moves the
-    selection), `propagation` (the preview that waits for Enter) and `workers`.
+    selection), `propagation` (the preview that waits for Enter), `offers` and `workers`.
     """
 
     opened = Signal()
@@ -55,6 +56,7 @@ class Document(QObject):
         self.selection = Selection(self)
         self.go = Navigator(self.selection, lambda: self.results)
         self.propagation = Propagation(self)
+        self.offers = Offers(self)
         self.workers = Workers(self)
         self.start_clock_s: float | None = None
         self.log_path: Path | None = None
@@ -172,6 +174,7 @@ class Document(QObject):
     def adopt(self, project: Project) -> None:
         """Show a project's trace at once, and analyse it behind that."""
         self.workers.drop_all()
+        self.offers.clear()
         project.claim()
         project.reviewer = self.session.reviewer or project.reviewer
         self.project, self.results = project, None
@@ -269,11 +272,16 @@ class Document(QObject):
             show()
         return True
 
-    def edit_many(self, step: str, change: Callable[[Project], object]) -> None:
+    def edit_many(
+        self,
+        step: str,
+        change: Callable[[Project], object],
+        then: Callable[[], object] = lambda: None,
+    ) -> None:
         """As `edit`, for a step so large that even writing it down belongs on a worker."""
         project = self.project
         if project is None or not self.can_edit or not self.is_long:
-            self.edit(change)
+            self.edit(change, then=then)
             return
 
         def work(progress: Progress) -> None:
@@ -283,6 +291,7 @@ class Document(QObject):
         def show(_: None) -> None:
             self.refresh()
             self.told.emit(project.log.subjects[-1].describe())
+            then()
 
         self.run(step, work, show)
 

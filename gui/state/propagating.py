@@ -40,10 +40,11 @@ def preview(document: Document, scope: str, plan: Callable[[Progress], list[Carr
     document.run("Matching beats", work, on_done)
 
 
-def apply_preview(document: Document) -> None:
+def apply_preview(document: Document, then: Callable[[], object] = lambda: None) -> None:
     propagation = document.propagation
     plan = [(carried, propagation.kept(carried)) for carried in propagation.plan]
     document.edit_many(
         "Propagating",
         lambda project: project.make_step(logged_edits([narrowed(*pair) for pair in plan])),
+        then,
     )

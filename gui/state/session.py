@@ -30,6 +30,11 @@ class Session(QObject):
         self.preferences.set(**{mode: getattr(self, mode)})
         self.switched.emit()
 
+    @property
+    def knows_reviewer(self) -> bool:
+        """Whether the user has given a name; until then it is the account's."""
+        return bool(self.preferences.get("reviewer", ""))
+
     def name_reviewer(self, name: str) -> None:
         self.reviewer = name
         self.preferences.set(reviewer=name)

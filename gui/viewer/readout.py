@@ -13,6 +13,7 @@ from ..widgets import theme
 from .paper import TOP_PX, Lane, Paper
 
 _BEAT_RANGE_S = (0.2, 3.0)
+_OVERHANG_PX = 14
 
 
 @dataclass
@@ -66,6 +67,7 @@ def paint_crosshair(painter: QPainter, paper: Paper, point: QPointF, reading: st
 
 
 def paint_calipers(painter: QPainter, paper: Paper, calipers: Calipers) -> None:
+    """Their legs run down to the time axis, where the reading hides no signal."""
     own = (calipers.lane.lead, calipers.lane.row)
     lanes = [lane for lane in paper.lanes if (lane.lead, lane.row) == own]
     if not lanes or not paper.start_s <= calipers.start[0] <= paper.end_s:
@@ -74,12 +76,13 @@ def paint_calipers(painter: QPainter, paper: Paper, calipers: Calipers) -> None:
         (float(paper.x(time_s, lanes[0].column)), lanes[0].zero_y - mv * paper.px_per_mv)
         for time_s, mv in (calipers.start, calipers.end)
     )
-    top, bottom = min(y0, y1) - 14, max(y0, y1) + 14
-    painter.setPen(QPen(QColor(theme.current().episode), 1))
-    painter.drawLines([QLineF(x, top, x, bottom) for x in (x0, x1)])
+    colour, bottom = QColor(theme.current().episode), max(y0, y1) + _OVERHANG_PX
+    painter.setPen(QPen(colour, 1))
+    painter.drawLines([QLineF(x, min(y0, y1) - _OVERHANG_PX, x, bottom) for x in (x0, x1)])
     painter.drawLines([QLineF(x0, y, x1, y) for y in (y0, y1)])
-    y = top - 18 if top - 18 > TOP_PX else bottom + 1
-    paint_tag(painter, paper, (x0 + x1) / 2, y, calipers.reading)
+    painter.setPen(QPen(colour, 1, Qt.PenStyle.DotLine))
+    painter.drawLines([QLineF(x, bottom, x, paper.bottom) for x in (x0, x1)])
+    paint_tag(painter, paper, (x0 + x1) / 2, paper.bottom + 1, calipers.reading)
 
 
 def paint_tag(painter: QPainter, paper: Paper, x: float, y: float, text: str) -> None:

@@ -99,6 +99,10 @@ class StudyList(QWidget):
         self.hide()
 
     @property
+    def has_entries(self) -> bool:
+        return bool(self._items)
+
+    @property
     def entries(self) -> list[Entry]:
         """In the order of the rows, also those filtered out."""
         items = map(self.list.topLevelItem, range(self.list.topLevelItemCount()))
@@ -110,7 +114,6 @@ class StudyList(QWidget):
         self._items = {entry: _Item(entry) for entry in entries}
         self.list.addTopLevelItems(list(self._items.values()))
         self.update_entries(entries)
-        self.show()
         self.filled.emit()
 
     @property
