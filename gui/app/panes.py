@@ -4,11 +4,13 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from ..state.preferences import Preferences
+from ..viewer.overview import Overview
+from ..viewer.trace import TraceView
 from ..widgets.study_list import StudyList
 from ..workspaces.tabs import WorkspaceTabs
 
-_SHARES = {"study": 0.18, "beat": 0.24, "list": 0.25, "plots": 0.5}
-"""Of the width or height: the side panels, and a workspace that is a list or has plots."""
+_SHARES = {"study": 0.18, "beat": 0.24, "list": 0.25, "plots": 0.5, "close_up": 0.8}
+"""Of the width or height: the side panels, and each kind of workspace."""
 _WIDEST_STUDY_SHARE, _LARGEST_SHARE = 0.25, 0.9
 
 
@@ -19,11 +21,13 @@ class Panes(QObject):
         self,
         study: StudyList,
         welcome: QWidget,
-        traces: QWidget,
+        overview: Overview,
+        trace: TraceView,
         tabs: WorkspaceTabs,
         beat: QWidget,
     ) -> None:
         super().__init__(study)
+        self._overview, self._trace, traces = overview, trace, stacked(overview, trace)
         self._study, self._traces, self._tabs, self._beat = study, traces, tabs, beat
         self.is_filled = False
         """Whether the workspace has the whole window."""
@@ -78,7 +82,10 @@ class Panes(QObject):
     def _fit(self) -> None:
         self._study.setVisible(self._study.has_entries and not self.is_filled)
         self._traces.setVisible(not self.is_filled)
-        self._beat.setVisible(not self.is_filled)
+        is_close_up = self._tabs.current.share == "close_up"
+        self._beat.setVisible(not (self.is_filled or is_close_up))
+        self._overview.setVisible(not (is_close_up and self._tabs.on_strip))
+        self._trace.choose(is_rhythm_strip=is_close_up)
         shares = dict(self._shares)
         if shares["study"] == _SHARES["study"]:  # the user has not set it
             wanted = self._study.wanted_width_px / self.body.window().width()

@@ -17,10 +17,13 @@ from ..commands.go import go_commands
 from ..commands.help import help_commands
 from ..commands.marks import mark_commands
 from ..commands.opening import Opening
+from ..commands.protocol import Protocol
+from ..commands.reach import Reach
 from ..commands.review import review_commands
 from ..commands.saving import Saving
 from ..commands.signing import Signing
 from ..commands.study import Study
+from ..commands.study_export import export_study_commands
 from ..commands.view import view_commands
 from ..state.document import Document
 from ..state.preferences import Preferences
@@ -58,6 +61,8 @@ class MainWindow(QMainWindow):
         ProjectBeside(document, self.opening)
         self.study_list = StudyList(document)
         self.study = Study(self.study_list, document, self.opening, self.saving)
+        self.protocol = Protocol(self, document, self.study)
+        Reach(document)
         workspaces = [kind(document, self.commands) for kind in WORKSPACES]
         self.tabs = WorkspaceTabs(document, workspaces)
         self.overview = Overview(document)
@@ -66,8 +71,9 @@ class MainWindow(QMainWindow):
         self.status = StatusBar(document)
         self._install_commands()
         self.welcome = Welcome(self.commands, document, preferences, self.opening.open_path)
-        traces = stacked(self.overview, self.trace)
-        self._panes = Panes(self.study_list, self.welcome, traces, self.tabs, self.beat)
+        self._panes = Panes(
+            self.study_list, self.welcome, self.overview, self.trace, self.tabs, self.beat
+        )
         self.setCentralWidget(stacked(self.notice, stacked(self.offer, self._panes.body)))
         self.setStatusBar(self.status)
         self._may_close = self._was_busy = False
@@ -79,6 +85,7 @@ class MainWindow(QMainWindow):
             document.selection.changed,
             document.selection.range_changed,
             document.propagation.changed,
+            document.offers.changed,
             *(workspace.commands_changed for workspace in workspaces),
         ):
             signal.connect(self._refresh)
@@ -91,6 +98,7 @@ class MainWindow(QMainWindow):
     def _install_commands(self) -> None:
         """Each set is handed what it works on. The window is only the parent of its dialogs."""
         document, actions = self.document, self.commands
+        signing = Signing(self, document, self.study, self.saving, lambda: self.tabs.current.drop())
         looks = [
             Command(
                 "fill_window",
@@ -112,11 +120,10 @@ class MainWindow(QMainWindow):
         commands = [
             *file_commands(self, document, self.opening, self.saving),
             *batch_commands(self, self.study),
+            *export_study_commands(self, document, self.study, self.opening, self.saving),
             *edit_commands(self, document, self.trace.add_beat),
             *mark_commands(document),
-            *review_commands(
-                document, self.study, Signing(self, document, self.study, self.saving)
-            ),
+            *review_commands(document, self.study, signing, self.protocol),
             *go_commands(self, document),
             *view_commands(self, document, self.trace),
             *in_menu("View", 4, *looks),
@@ -124,6 +131,8 @@ class MainWindow(QMainWindow):
             *help_commands(self, document, actions),
         ]
         actions.install(self, commands)
+        actions.stand_in_for = self.tabs.stand_in_for
+        self.study_list.add_buttons(actions["protocol"], actions["export_study"])
         fill = action_button(actions["fill_window"])
         fill.setAutoRaise(True)
         self.tabs.setCornerWidget(fill)
@@ -156,7 +165,7 @@ class MainWindow(QMainWindow):
         options = self.trace.options
         self._preferences.set(
             geometry=bytes(self.saveGeometry().toBase64().data()).decode(),
-            workspace=self.tabs.current.name,
+            workspace=self.tabs.to_remember,
             layout=options.layout,
             lead_order=options.order,
             hidden_leads=options.hidden,
@@ -165,6 +174,7 @@ class MainWindow(QMainWindow):
         )
 
     def _show_recording(self) -> None:
+        self.tabs.suit(self.document.selection.duration_s)
         self._panes.show_recording()
         self.trace.setFocus()
 
@@ -196,7 +206,7 @@ class MainWindow(QMainWindow):
             super().keyPressEvent(event)
             return
         self.trace.setFocus()
-        if not self.trace.let_go():
+        if not (self.tabs.current.let_go() or self.trace.let_go()):
             if document.propagation.plan:
                 document.propagation.cancel()
             elif self._panes.is_filled:

@@ -1,6 +1,6 @@
 """A Qt action for each command, and the menus and the toolbar that hold them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
@@ -38,6 +38,8 @@ class Actions(dict[str, QAction]):
         self._document = document
         self.table: list[Command] = []
         self.menus: dict[str, QMenu] = {}
+        self.stand_in_for: Callable[[str], Callable[[], object] | None] = lambda name: None
+        """What a command does instead, in the workspace that is in front."""
         self._states: dict[str, tuple[bool, bool]] = {}
 
     def install(self, window: QMainWindow, commands: Iterable[Command]) -> None:
@@ -74,7 +76,7 @@ class Actions(dict[str, QAction]):
 
     def _run(self, command: Command) -> None:
         self._states.pop(command.name, None)  # Qt has toggled its tick
-        command.run()
+        (self.stand_in_for(command.name) or command.run)()
         self.refresh()
 
     def refresh(self) -> None:

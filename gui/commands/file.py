@@ -7,9 +7,11 @@ from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 
 from ...core.export.outputs import REPORT
 from ...core.export.report import write_report
+from ...core.version import VERSION
 from ..dialogs.settings import edit_settings
 from ..state.document import Document
 from ..widgets.labels import menu_text
+from ..widgets.questions import choose
 from .command import Command, When, in_menu
 from .opening import Opening
 from .saving import Saving
@@ -30,6 +32,12 @@ def file_commands(
     ]
     analyses = [
         Command("analyse", "Analyse", document.analyse, awaits_analysis, key="F5"),
+        Command(
+            "analyse_anew",
+            "Analyse anew with this version…",
+            partial(_analyse_anew, parent, document),
+            when.editable,
+        ),
         Command(
             "settings",
             "Analysis settings…",
@@ -88,6 +96,16 @@ def recent_menu(file_menu: QMenu, document: Document, opening: Opening) -> QMenu
         lambda: menu.setEnabled(bool(preferences.recent) and not document.is_blind)
     )
     return menu
+
+
+def _analyse_anew(parent: QWidget, document: Document) -> None:
+    assert document.results is not None
+    text = (
+        f"Replace the results of Repolar {document.results.analysed_by} by those of {VERSION}? "
+        "Edits are kept, the review opens again, and Undo takes it back."
+    )
+    if choose(parent, text, "Analyse anew") == 0:
+        document.analyse(anew=True)
 
 
 def _save_report(parent: QWidget, document: Document) -> None:

@@ -7,8 +7,8 @@ from ..state.document import Document
 from ..state.propagating import apply_preview, preview_corrections
 from .command import Command, When, in_groups
 
-_NUDGES_MS = {"Shift": 4, "Ctrl": 1}
-_WAYS = (("earlier", "Left", -1), ("later", "Right", 1))
+NUDGES_MS = {"nudge_earlier_4": -4, "nudge_later_4": 4, "nudge_earlier_1": -1, "nudge_later_1": 1}
+_NUDGE_KEYS = {-4: "Shift+Left", 4: "Shift+Right", -1: "Ctrl+Left", 1: "Ctrl+Right"}
 
 
 def mark_commands(document: Document) -> list[Command]:
@@ -31,14 +31,13 @@ def mark_commands(document: Document) -> list[Command]:
     ]
     moving = [
         Command(
-            f"nudge_{way}_{ms}",
-            f"Move the mark {ms} ms {way}",
-            partial(editing.nudge, document, sign * ms),
+            name,
+            f"Move the mark {abs(ms)} ms {'later' if ms > 0 else 'earlier'}",
+            partial(editing.nudge, document, ms),
             when.beat_editable,
-            key=f"{held}+{arrow}",
+            key=_NUDGE_KEYS[ms],
         )
-        for held, ms in _NUDGES_MS.items()
-        for way, arrow, sign in _WAYS
+        for name, ms in NUDGES_MS.items()
     ]
     snap = Command(
         "snap",

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from ...core.errors import Cancelled, SourceMissingError, explain
+from ...core.errors import Cancelled, RepolarError, SourceMissingError, explain
 from ...core.formats.opened import OpenedFile
 from ...core.formats.registry import FORMATS, open_file, read_options
 from ...core.progress import Progress
@@ -91,6 +91,13 @@ class Opening(QObject):
         project.analyse(progress=progress)
         self._ahead = version, project
         return project
+
+    def remembered_options(self, path: Path) -> ReadOptions | None:
+        """The answers of the import dialog that hold for a file unasked, if there are any."""
+        with suppress(RepolarError, OSError):
+            if not is_project_path(path) and (known := self._answers.recall(open_file(path))):
+                return known.options if known.same_folder else None
+        return None
 
     def _version_of(self, path: Path) -> object:
         """What was prepared holds only while this stays the same."""

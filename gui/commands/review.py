@@ -4,13 +4,24 @@ from functools import partial
 
 from ..state.document import Document
 from .command import Command, When, in_menu
+from .protocol import Protocol
+from .reach import can_carry, carry_corrections
 from .signing import Signing
 from .study import Study
 
 
-def review_commands(document: Document, study: Study, signing: Signing) -> list[Command]:
+def review_commands(
+    document: Document, study: Study, signing: Signing, protocol: Protocol
+) -> list[Command]:
     when, session = When(document), document.session
     verdicts = [
+        Command(
+            "carry",
+            "Carry the corrections to the record's values",
+            partial(carry_corrections, document),
+            partial(can_carry, document),
+            key="Shift+D",
+        ),
         Command(
             "sign_off",
             "Done with this recording; in a study, save and go on",
@@ -27,6 +38,14 @@ def review_commands(document: Document, study: Study, signing: Signing) -> list[
         ),
     ]
     records = [
+        Command(
+            "protocol",
+            "Reading protocol…",
+            protocol.choose,
+            when.idle,
+            key="Ctrl+Shift+R",
+            button="Protocol…",
+        ),
         Command(
             "next_record",
             "Next record of the study",

@@ -35,7 +35,7 @@ class Saving(QObject):
             document.told.emit("Wait for the work in progress, or cancel it.")
             return
         if document.propagation.keeps_any and document.can_edit:
-            self._settle_preview(proceed)
+            self._settle_preview(lambda: self.when_safe(proceed))
             return
         # Edits recovered for a project that is still being analysed simply stay in their journal.
         if project is None or document.results is None or not project.has_unsaved_edits:
@@ -53,14 +53,24 @@ class Saving(QObject):
             self.discarded.emit()
             proceed()
 
+    def when_saved(self, proceed: Callable[[], object]) -> None:
+        """Call `proceed` once the project's file holds all that the window shows."""
+        document, project = self._document, self._document.project
+        if document.propagation.keeps_any and document.can_edit:
+            self._settle_preview(lambda: self.when_saved(proceed))
+        elif project is not None and document.can_edit and project.has_unsaved_edits:
+            self.save(proceed)
+        else:
+            proceed()
+
     def _settle_preview(self, proceed: Callable[[], object]) -> None:
         buttons = _Button.Apply | _Button.Discard | _Button.Cancel
         answer = ask(self._parent, "A correction is still in preview. Apply it?", buttons)
         if answer == _Button.Apply:
-            apply_preview(self._document, then=lambda: self.when_safe(proceed))
+            apply_preview(self._document, then=proceed)
         elif answer == _Button.Discard:
             self._document.propagation.cancel()
-            self.when_safe(proceed)
+            proceed()
 
     def save(self, then: Callable[[], object] | None = None) -> None:
         project = self._document.project

@@ -5,14 +5,16 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QFileDialog
 
 from ...core.errors import RepolarError, explain
 from ...core.progress import Progress
 from ...core.project.project import Project, is_project_path
 from ...core.project.review.state import ANALYSED, FAILED, NEW, Headline, headline_of
+from ...core.results.reading.settings import ReadingSettings
 from ...core.study.inputs import Input, gather_inputs
+from ..dialogs.protocol import describe_protocol
 from ..state.document import Document
 from ..widgets.study_list import Entry, StudyList
 from .beside import project_names
@@ -26,16 +28,20 @@ _BATCH_S = 0.3
 class Study(QObject):
     """A recording and the project of the same name beside it are one entry."""
 
+    listed = Signal()
+    """Before the first record of a new list is opened."""
+
     def __init__(
         self, view: StudyList, document: Document, opening: Opening, saving: Saving
     ) -> None:
         super().__init__(view)
         self._view, self._document, self._opening = view, document, opening
         self._preferences = document.session.preferences
-        self._entries: list[Entry] = []
+        self.entries: list[Entry] = []
         self._unread: list[Entry] = []
         self._tried_ahead: Entry | None = None
         self._summed_up: object = None
+        self._problem = ""
         self._twins: set[Path] = set()
         self.current: Entry | None = None
         self.folder: Path | None = None
@@ -53,14 +59,13 @@ class Study(QObject):
                 self._document.failed.emit(f"The folder {folder} holds no recordings or projects.")
             else:
                 self._preferences.add_recent(folder)
-                self.show_records(records)
-                self.folder = folder
+                self.show_records(records, folder)
 
         self._document.workers.start(
             "study", "Listing", lambda _: gather_inputs([folder]), on_done, self._document.report
         )
 
-    def show_records(self, records: list[Input]) -> None:
+    def show_records(self, records: list[Input], folder: Path | None = None) -> None:
         """List the records, and open the first."""
         stems = Counter(r.path.with_suffix("") for r in records if not is_project_path(r.path))
         self._twins = {stem for stem, count in stems.items() if count > 1}
@@ -70,23 +75,41 @@ class Study(QObject):
         taken = set(projects.values())
         records = [record for record in records if record.path not in taken]
         names = Counter(record.path.stem for record in records)
-        self._entries = []
+        self.entries = []
         for place, record in enumerate(records):
             project = projects.get(record.path)
             name = record.path.stem if names[record.path.stem] == 1 else record.name
-            self._entries.append(
+            self.entries.append(
                 Entry(name, project if project and project.exists() else record.path, place)
             )
-        self._unread = [entry for entry in self._entries if is_project_path(entry.path)]
-        self.current = self._tried_ahead = self.folder = None
-        self._view.show_entries(self._entries)
-        self.open(self._entries[0])
+        self._unread = [entry for entry in self.entries if is_project_path(entry.path)]
+        self.current, self._tried_ahead, self.folder = None, None, folder
+        self._view.show_entries(self.entries)
+        self.listed.emit()
+        self.open(self.entries[0])
+
+    def show_protocol(self, protocol: ReadingSettings) -> None:
+        self._view.show_protocol(protocol, describe_protocol(protocol))
+
+    def tell_on_opening(self, problem: str) -> None:
+        """Opening a record clears the red bar, so a problem of the study waits for that."""
+        self._problem = problem
+
+    def read_again(self) -> None:
+        """The saved projects have changed, and so has what the other records would give."""
+        for entry in self.entries:
+            if entry is not self.current and entry.headline.state != FAILED:
+                self._set_headline(entry, Headline())
+        self._unread = [entry for entry in self.entries if is_project_path(entry.path)]
+        self._tried_ahead = None
+        self._document.workers.drop(_STATES_LANE)
+        self._on_changed()
 
     def focus_filter(self) -> None:
         self._view.filter.setFocus()
 
     def can_step(self) -> bool:
-        return bool(self._entries)
+        return bool(self.entries)
 
     def step(self, step: int) -> None:
         if entry := self._view.neighbour(self.current, step):
@@ -128,11 +151,14 @@ class Study(QObject):
         return None if path is None or path.exists() else path
 
     def _entry_at(self, path: Path | None) -> Entry | None:
-        return next((entry for entry in self._entries if entry.path == path), None)
+        return next((entry for entry in self.entries if entry.path == path), None)
 
     def _on_opened(self) -> None:
         self.current, self._tried_ahead = self._entry_at(self._opening.opened_path), None
         self._view.mark(self.current)
+        if problem := self._problem:
+            self._problem = ""
+            QTimer.singleShot(0, self, lambda: self._document.failed.emit(problem))
 
     def _on_refused(self, path: Path, cause: str) -> None:
         if entry := self._entry_at(path):
@@ -145,7 +171,7 @@ class Study(QObject):
 
     def _on_changed(self) -> None:
         document, entry, results = self._document, self.current, self._document.results
-        if results is None or document.project is None or not self._entries:
+        if results is None or document.project is None or not self.entries:
             return
         if entry is not None:
             entry.path = document.project.path or entry.path
@@ -161,7 +187,7 @@ class Study(QObject):
 
     def _set_headline(self, entry: Entry, headline: Headline) -> None:
         entry.headline = headline
-        if entry in self._entries:
+        if entry in self.entries:
             self._view.update_entries([entry])
 
     def _look_ahead(self) -> None:

@@ -21,6 +21,7 @@ def go_to(parent: QWidget, document: Document) -> None:
     if text is not None and not isinstance(time_s := _place_s(document, text), str):
         document.selection.centre_on(time_s)
         document.go.select_qrs_near(time_s)
+        document.go.beat_picked.emit()
 
 
 def _place_s(document: Document, text: str) -> float | str:

@@ -14,8 +14,10 @@ from ...core.errors import Cancelled, RepolarError, explain
 from ...core.kernels import nearest
 from ...core.progress import Progress
 from ...core.project.project import Project
+from ...core.results.edits.analysis import AnalyseAnew, ChangeSettings
 from ...core.results.edits.base import LevelEdit
 from ...core.results.edits.beats import AddBeat, DeleteBeat
+from ...core.results.edits.exclusions import ExcludeLead
 from ...core.results.edits.log import EditLog
 from ...core.results.edits.marks import ResetMark
 from ...core.results.edits.notes import start_clock_s
@@ -34,6 +36,7 @@ from .workers import MAIN_LANE, Workers
 
 ALTERNANS_LANE = "alternans"
 _MANY_BEATS = 10_000
+_SWAPS_ANALYSIS = ChangeSettings | AnalyseAnew | ExcludeLead
 
 
 class Document(QObject):
@@ -184,13 +187,22 @@ class Document(QObject):
         self.changed.emit()
         self.analyse()
 
-    def analyse(self, settings: Settings | None = None) -> None:
-        """Run what is missing, or what new settings touch."""
+    def analyse(self, settings: Settings | None = None, anew: bool = False) -> None:
+        """Run what is missing, or what new settings touch; with `anew`, everything.
+
+        New settings and a new analysis are steps of the log, which Undo takes back.
+        """
         project = self.project
         assert project is not None
+        n_before = len(project.log.entries)
 
         def work(progress: Progress) -> None:
-            load_kernels(_prepared(project.analyse(settings, progress=progress)).level)
+            load_kernels(_prepared(project.analyse(settings, progress=progress, anew=anew)).level)
+
+        def on_done(_: None) -> None:
+            self.refresh()
+            if len(project.log.entries) > n_before:
+                self.told.emit(f"{project.log.subjects[-1].describe()}. Undo takes it back.")
 
         def on_error(error: Exception) -> None:
             if project.needs_analysis and self.results is not None:  # they no longer hold
@@ -198,7 +210,7 @@ class Document(QObject):
                 self.changed.emit()
             self.report(error)
 
-        self.run("Analysing", work, lambda _: self.refresh(), on_error)
+        self.run("Analysing", work, on_done, on_error)
 
     def refresh(self) -> None:
         """Take the project's results, keeping the selection on the same moment."""
@@ -210,6 +222,8 @@ class Document(QObject):
         self.results, self.start_clock_s = new, start_clock_s(new.recording, new.edits)
         selection.beat = nearest(new.beats.time_s, time_s) if len(new.beats) else None
         selection.drag = None
+        if new.reading.has_lead and (old is None or old.reading.lead != new.reading.lead):
+            selection.lead = new.reading.lead  # corrections go to the marks that are exported
         if not new.alternans_is_current or old is None or old.level is not new.level:
             selection.episode = None
         if new.alternans_is_current:
@@ -266,7 +280,7 @@ class Document(QObject):
         if project.needs_analysis:
             self.told.emit(prefix + step.describe())
             self.analyse()
-        elif any(isinstance(edit, slow) for edit in step.edits):
+        elif any(isinstance(edit, slow | _SWAPS_ANALYSIS) for edit in step.edits):
             self.run("Measuring", lambda _: _prepared(project.results), show)
         else:
             show()

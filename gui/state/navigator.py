@@ -18,6 +18,8 @@ _BEAT_MIDDLE_S = 0.08
 
 class Navigator(QObject):
     close_look_wanted = Signal()
+    beat_picked = Signal()
+    """The user has gone to a beat, as against the selection following an edit."""
 
     def __init__(self, selection: Selection, results: Callable[[], Results | None]) -> None:
         super().__init__(selection)
@@ -28,6 +30,7 @@ class Navigator(QObject):
             beat = min(max(beat, 0), len(results.beats) - 1)
             self._selection.reveal(results.beats.time_s[beat])
             self._selection.set_beat(beat)
+            self.beat_picked.emit()
 
     def close_to_beat(self, beat: int) -> None:
         """At a paper speed that shows its marks."""
@@ -40,6 +43,7 @@ class Navigator(QObject):
 
     def select_beat_near(self, time_s: float) -> None:
         self.select_qrs_near(time_s - _BEAT_MIDDLE_S)
+        self.beat_picked.emit()
 
     def select_qrs_near(self, time_s: float) -> None:
         if (results := self._results()) and len(results.beats):

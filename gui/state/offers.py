@@ -22,9 +22,9 @@ class Offers(QObject):
         self._by_topic: dict[str, Offer] = {}
         self._declined: set[str] = set()
 
-    def on(self, topic: str) -> Offer | None:
+    def on(self, topic: str, even_declined: bool = False) -> Offer | None:
         offer = self._by_topic.get(topic)
-        return None if offer is None or offer.text in self._declined else offer
+        return offer if offer and (even_declined or offer.text not in self._declined) else None
 
     @property
     def first(self) -> Offer | None:

@@ -2,20 +2,19 @@
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
-from ...core.analyses.intervals.measures import INTERVAL_MEASURES, MEDIAN_MEASURES
 from ...core.beats.beats import CLASS_NAMES
 from ...core.conditioning.quality import GOOD, QUALITIES, WINDOW_S
-from ...core.errors import Unknown
 from ...core.methods.qt.exclusions import EXCLUSIONS
-from ...core.methods.qt.intervals import measure_intervals
 from ...core.recording.leads import GLOBAL
+from ...core.results.reading.settings import READ
 from ...core.results.results import Results
 from ..state.document import Document
-from ..state.text import number
 from ..widgets import theme
+from ..widgets.interval_table import IntervalTable
 from ..widgets.labels import ElidedLabel, plain_label
+from ..widgets.lead_box import LeadBox
 from .beat_plot import BeatPlot
 
 _CLASSES = dict(
@@ -34,21 +33,9 @@ class BeatPanel(QWidget):
             "The bold curve is the RMS of all leads, or the chosen lead. The dashed line is the "
             "baseline.\nThe median is of the beats of this class within 8 s. The wheel zooms."
         )
-        self.lead_box = QComboBox()
-        self.lead_box.setAccessibleName("Whose marks to show")
-        self.lead_box.setToolTip("Exported measures use the global marks.")
-        self.lead_box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.lead_box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.lead_box.activated.connect(
-            lambda _: document.selection.set_lead(self.lead_box.currentData())
-        )
+        self.lead_box = LeadBox(document)
         self.picture = BeatPlot(document)
-        self._summed_up: Results | None = None
         self._shown: object = None
-        self.values: dict[str, QLabel] = {}
-        self.medians: dict[str, QLabel] = {}
-        self._beat_title = plain_label(role="muted")
-        self._median_title = plain_label(role="muted")
 
         top = QHBoxLayout()
         top.addWidget(self.heading, 1)
@@ -61,11 +48,10 @@ class BeatPanel(QWidget):
         layout.addWidget(self.trust)
         layout.addWidget(self.picture, 1)
         layout.addWidget(self.legend, 0, Qt.AlignmentFlag.AlignHCenter)
-        self.table = self._make_table()
+        self.table = IntervalTable(document, "record values")
         layout.addWidget(self.table)
         self.setMinimumWidth(280)
-        document.opened.connect(self._list_leads)
-        document.changed.connect(self._show_medians)
+        document.changed.connect(self.table.show_record)
         selection = document.selection
         for signal in (
             document.changed,
@@ -74,51 +60,6 @@ class BeatPanel(QWidget):
             selection.drag_changed,
         ):
             signal.connect(self._show_beat)
-
-    def _make_table(self) -> QWidget:
-        table, right = QWidget(), Qt.AlignmentFlag.AlignRight
-        grid = QGridLayout(table)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(2)
-        grid.addWidget(self._beat_title, 0, 1, right)
-        grid.addWidget(self._median_title, 0, 2, right)
-        for row, measure in enumerate(INTERVAL_MEASURES, start=1):
-            title = plain_label(f"{measure.title} ({measure.unit})")
-            title.setToolTip(measure.tooltip)
-            self.values[measure.name] = plain_label(role="heading")
-            self.medians[measure.name] = plain_label()
-            grid.addWidget(title, row, 0)
-            grid.addWidget(self.values[measure.name], row, 1, right)
-            grid.addWidget(self.medians[measure.name], row, 2, right)
-        return table
-
-    def _list_leads(self) -> None:
-        assert self._document.project is not None
-        self.lead_box.clear()
-        self.lead_box.addItem("Global marks", GLOBAL)
-        for lead in self._document.project.recording.marked_leads:
-            self.lead_box.addItem(f"Lead {lead[:12]}", lead)
-
-    def _show_medians(self) -> None:
-        results = self._document.results
-        self.table.setVisible(not self._document.is_blind)
-        if results is None:
-            self._take_medians([Unknown("not analysed yet")] * len(MEDIAN_MEASURES))
-        elif results is not self._summed_up:
-            self._document.compute(
-                "medians", lambda: [m.compute(results) for m in MEDIAN_MEASURES], self._take_medians
-            )
-        self._summed_up = results
-
-    def _take_medians(self, values: list[float | str | Unknown]) -> None:
-        for measure, value in zip(MEDIAN_MEASURES, values, strict=True):
-            label = self.medians[measure.name]
-            if isinstance(value, Unknown):
-                label.setText(number(np.nan))
-                label.setToolTip(f"Empty: {value.reason}.")
-            else:
-                label.setText(number(float(value)))
-                label.setToolTip(measure.tooltip)
 
     def _show_beat(self) -> None:
         document, selection = self._document, self._document.selection
@@ -140,33 +81,34 @@ class BeatPanel(QWidget):
             "&nbsp; ".join(f'<small style="color:{c}">{text}</small>' for text, c in keys)
         )
         self.legend.setVisible(results is not None and beat is not None)
-        self.lead_box.setEnabled(beat is not None)
-        self.lead_box.setCurrentIndex(self.lead_box.findData(selection.lead))
-        self._beat_title.setText(
-            "This beat" if selection.lead == GLOBAL else f"In {selection.lead[:8]}"
-        )
-        self._median_title.setText("Record median" if selection.lead == GLOBAL else "Global median")
+        title = "This beat" if selection.lead == GLOBAL else f"In {selection.lead[:8]}"
         if results is None or beat is None:
             self.heading.setText("Beat")
             self.state.setText(
                 document.why_no_results or "No beats. Right-click the trace to add one."
             )
             self.trust.setText("")
-            for label in self.values.values():
-                label.setText(number(np.nan))
+            self.table.show_beat(title, None)
             return
         self.heading.setText(f"Beat {beat} at {document.moment(results.beats.time_s[beat], 2)}")
         kind = "Paced" if results.beats.paced[beat] else _CLASSES[str(results.beats.label[beat])]
-        excluded = EXCLUSIONS[results.exclusion[beat]]
-        self.state.setText(
-            f"{kind} · " + (f"not used: {excluded}" if excluded else "used in the medians")
-        )
+        self.state.setText(f"{kind} · {use_of_beat(results, beat)}")
         self.trust.setText(" · ".join(_trust(results, beat, document.is_blind)))
-        one = slice(beat, beat + 1)
-        marks_s = document.shown_marks_s(one)[:, results.column_of(selection.lead)]
-        intervals = measure_intervals(marks_s, results.intervals.rr_ms[one] / 1000)
-        for measure in INTERVAL_MEASURES:
-            self.values[measure.name].setText(number(measure.compute(intervals)[0]))
+        marks_s = document.shown_marks_s(slice(beat, beat + 1))[
+            0, results.column_of(selection.lead)
+        ]
+        self.table.show_beat(title, marks_s, results.beats.rr_s[beat])
+
+
+def use_of_beat(results: Results, beat: int) -> str:
+    """Whether it counts in the record's intervals, and if not, why."""
+    reading = results.reading
+    if reading.beats[beat]:
+        return "counts in the record's values"
+    if reading.protocol == READ and not (results.beats.is_ectopic | results.level.excluded)[beat]:
+        return "not read yet; Space accepts it"
+    reason = EXCLUSIONS[results.exclusion[beat]]
+    return f"not used: {reason}" if reason else "not used by the reading protocol"
 
 
 def _trust(results: Results, beat: int, is_blind: bool) -> list[str]:

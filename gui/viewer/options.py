@@ -22,11 +22,21 @@ class ViewOptions:
     """The leads in the order that the user has given them."""
     hidden: tuple[str, ...] = ()
     rhythm_lead: str = "II"
+    is_rhythm_strip: bool = False
+    """Whether there is room for one lead only."""
 
     def ordered(self, recording: Recording) -> tuple[str, ...]:
         """The user's order holds for recordings that have just those leads."""
         own = set(self.order) == set(recording.all_leads)
         return self.order if own else recording.all_leads
+
+    def on_paper(self, recording: Recording, marked_lead: str) -> tuple[str, ...]:
+        """A rhythm strip is of the lead whose marks are shown, if there is one."""
+        leads = self.leads(recording)
+        if not self.is_rhythm_strip:
+            return leads
+        wanted = (marked_lead, self.rhythm_lead, leads[0])
+        return (next(lead for lead in wanted if lead in recording.all_leads),)
 
     def leads(self, recording: Recording) -> tuple[str, ...]:
         derived_vcg = set(VCG_LEADS) - set(recording.leads)

@@ -63,7 +63,7 @@ class Sheet(QWidget):
     def paper(self) -> Paper:
         assert self._document.project is not None
         options = self.options
-        leads = options.leads(self._document.project.recording)
+        leads = options.on_paper(self._document.project.recording, self._selection.lead)
         n_columns, rhythm_lead = options.columns(leads)
         return Paper(
             self.width(),
@@ -218,7 +218,7 @@ class Sheet(QWidget):
                 )
             if self._selection.cursor_s is not None:
                 readout.paint_cursor(painter, paper, self._selection.cursor_s)
-                if self._pointer is not None and (reading := self.reading):
+                if self._pointer is not None and not self.calipers and (reading := self.reading):
                     readout.paint_crosshair(painter, paper, self._pointer, reading)
             if self.calipers:
                 readout.paint_calipers(painter, paper, self.calipers)

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton
 
+from ...core.results.reading.reach import unreached_corrections
 from ..state.document import Document
 from .labels import plain_label
 
@@ -34,7 +35,8 @@ class NoticeBar(QFrame):
         project, results = self._document.project, self._document.results
         results = None if self._document.is_blind else results
         warnings = [*(project.warnings if project else ()), *(results.warnings if results else ())]
-        return [warning for warning in warnings if warning not in self._dismissed]
+        offered = {one.message for one in unreached_corrections(results)} if results else set()
+        return [warning for warning in warnings if warning not in self._dismissed | offered]
 
     def _show_error(self, message: str) -> None:
         self._error = message

@@ -28,6 +28,18 @@ def ask(parent: QWidget, text: str, buttons: QMessageBox.StandardButton) -> int:
     return answer
 
 
+def choose(parent: QWidget, text: str, *choices: str) -> int | None:
+    """The number of the choice made, or None on Cancel. Enter takes the first."""
+    box = QMessageBox(QMessageBox.Icon.Question, "Repolar", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    buttons = [box.addButton(choice, QMessageBox.ButtonRole.AcceptRole) for choice in choices]
+    box.addButton(QMessageBox.StandardButton.Cancel)
+    box.setDefaultButton(buttons[0])
+    box.exec()
+    box.deleteLater()
+    return next((k for k, button in enumerate(buttons) if button is box.clickedButton()), None)
+
+
 def ask_text(
     parent: QWidget,
     title: str,

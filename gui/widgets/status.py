@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolButton
 
 from ...core.delineation.settings import METHOD_TITLES, DelineationSettings
 from ...core.kernels import is_compiling
+from ...core.version import VERSION
 from ..state.document import Document
 from ..state.text import clock
 from ..state.workers import MAIN_LANE
@@ -63,5 +64,7 @@ class StatusBar(QStatusBar):
         facts += [f"{len(results.beats):,} beats"] if results else []
         if results and (marking := results.settings.delineation) != DelineationSettings():
             facts.append(METHOD_TITLES[marking.method] + ", tangent" * (marking.t_end == "tangent"))
+        if results and results.analysed_by != VERSION:
+            facts.append(f"analysed by {results.analysed_by}")
         facts += ["Blind"] * self._document.is_blind
         self.facts.setText(" · ".join(facts))

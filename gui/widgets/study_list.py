@@ -5,24 +5,27 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QAction, QColor
 from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTreeWidgetItem, QWidget
 
 from ...core.project.review.state import DONE, FAILED, STATES, Headline
+from ...core.results.reading.settings import ReadingSettings
 from ..state.document import Document
 from ..state.text import counted, number
 from . import theme
 from .labels import ElidedLabel, plain_tip
-from .lists import column_of, make_list, row_of
+from .lists import action_button, column_of, make_list, row_of
 
 _TITLES = {
     "Record": "Click a title to sort.",
     "State": "new, analysed, in review, done or failed",
-    "⚑": "Beats to review, and ! for warnings",
+    "⚑": "Decisions to take, and ! for warnings",
     "HR": "Heart rate in bpm",
-    "QTcF": "Median QTc (Fridericia) in ms",
+    "QT": "In ms, by the reading protocol. ? marks a doubt; italics, another protocol.",
+    "QTcF": "QTc (Fridericia) in ms, by the reading protocol",
 }
-_WIDEST = ("", "in review", "000!", "000", "QTcF")
+_WIDEST = ("", "in review", "000!", "000", "000?", "QTcF")
+_QT_COLUMN = 4
 
 
 @dataclass(eq=False)
@@ -45,9 +48,8 @@ class _Item(QTreeWidgetItem):
     def key(self, column: int) -> tuple[float, int]:
         told = self.entry.headline
         flags = told.n_queued + 0.5 * bool(told.warnings)
-        value = (self.entry.place, STATES.index(told.state), flags, told.hr_bpm, told.qtc_ms)[
-            column
-        ]
+        values = (told.hr_bpm, told.qt_ms, told.qtc_ms)
+        value = (self.entry.place, STATES.index(told.state), flags, *values)[column]
         return -math.inf if math.isnan(value) else value, self.entry.place
 
     def __lt__(self, other: QTreeWidgetItem) -> bool:
@@ -67,6 +69,7 @@ class StudyList(QWidget):
         self._document = document
         self._items: dict[Entry, _Item] = {}
         self._look: object = None
+        self._protocol = ReadingSettings()
         self.list = make_list("Records of the study", list(_TITLES))
         self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         header = self.list.header()
@@ -86,8 +89,9 @@ class StudyList(QWidget):
         self.states = QComboBox()
         self.states.setAccessibleName("Show the records in one state")
         self.states.addItems(["all", "not done", "flagged", *STATES])
-        self.tally = ElidedLabel("muted")
-        layout = column_of(row_of(self.filter, self.states), self.list, self.tally)
+        self.tally, self.protocol = ElidedLabel("muted"), ElidedLabel("muted")
+        self._top, self._foot = row_of(self.protocol), row_of(self.tally)
+        layout = column_of(self._top, row_of(self.filter, self.states), self.list, self._foot)
         layout.setContentsMargins(4, 4, 4, 4)
         self.setLayout(layout)
         self.list.itemClicked.connect(self._choose)
@@ -97,6 +101,16 @@ class StudyList(QWidget):
         self.states.currentIndexChanged.connect(self._apply_filter)
         document.changed.connect(self._follow_look)
         self.hide()
+
+    def add_buttons(self, protocol: QAction, export: QAction) -> None:
+        for row, action in ((self._top, protocol), (self._foot, export)):
+            row.setStretch(0, 1)
+            row.addWidget(action_button(action))
+
+    def show_protocol(self, protocol: ReadingSettings, words: str) -> None:
+        self._protocol = protocol
+        self.protocol.setText(words[:1].upper() + words[1:])
+        self.update_entries(list(self._items))
 
     @property
     def has_entries(self) -> bool:
@@ -132,16 +146,24 @@ class StudyList(QWidget):
                 f"#{entry.place + 1}" if is_blind else entry.name,
                 told.state,
                 f"{_short(told.n_queued)}{'!' * bool(told.warnings)}",
-                *("" if math.isnan(v) else number(v) for v in (told.hr_bpm, told.qtc_ms)),
+                *(
+                    "" if math.isnan(v) else number(v)
+                    for v in (told.hr_bpm, told.qt_ms, told.qtc_ms)
+                ),
             ]
             notes = [
                 entry.name,
-                *[f"{counted(told.n_queued, 'beat')} to review."] * bool(told.n_queued),
+                *[f"{counted(told.n_queued, 'decision')} to take."] * bool(told.n_queued),
+                *[f"Read by {told.reading}."] * bool(told.reading),
             ]
             tip = "" if is_blind else plain_tip("\n".join([*notes, *told.warnings]))
             for column, text in enumerate(cells):
                 item.setText(column, text)
                 item.setToolTip(column, tip)
+            font = self.list.font()
+            font.setItalic(told.protocol not in (None, self._protocol))
+            for column in (_QT_COLUMN, _QT_COLUMN + 1):
+                item.setFont(column, font)
             colour = {DONE: colours.p_wave, FAILED: colours.qrs}.get(told.state, colours.muted)
             item.setForeground(1, QColor(colour))
             item.setHidden(not self._passes(entry))

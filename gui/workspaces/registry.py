@@ -1,8 +1,9 @@
-"""The workspaces, in the order of their tabs and of their keys from Ctrl+1 on."""
+"""The workspaces, in the order of their tabs and of their keys from Ctrl+0 on."""
 
 from typing import Any
 
 from .alternans.workspace import AlternansWorkspace
+from .editor.workspace import EditorWorkspace
 from .gallery.workspace import GalleryWorkspace
 from .history.workspace import HistoryWorkspace
 from .loop.workspace import LoopWorkspace
@@ -13,6 +14,7 @@ from .review.workspace import ReviewWorkspace
 from .workspace import Workspace
 
 WORKSPACES: tuple[type[Workspace[Any]], ...] = (
+    EditorWorkspace,
     ReviewWorkspace,
     GalleryWorkspace,
     AlternansWorkspace,

@@ -1,6 +1,6 @@
 """The tabs under the trace. They gather the workspaces' commands, and hold them to blind mode."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,7 +15,10 @@ from ..state.excerpt import Excerpt
 from ..viewer.paper import Paper
 from .workspace import Workspace
 
-_FIRST_KEY, _LAST_KEY = 1, 9
+_LAST_KEY = 9
+_STRIP_S = 60
+"""A recording under this length is read on its median beat."""
+_FOR_STRIPS, _FOR_OTHERS = "editor", "review"
 
 
 class WorkspaceTabs(QTabWidget):
@@ -31,15 +34,33 @@ class WorkspaceTabs(QTabWidget):
             workspace.wants_front.connect(partial(self._bring_forward, workspace))
         document.session.switched.connect(self._follow_blind_mode)
         self._follow_blind_mode()
+        self._last = {True: _FOR_STRIPS, False: _FOR_OTHERS}
+        """The workspace that strips, and that longer recordings, were last seen in."""
+        self.on_strip: bool | None = None
 
     @property
     def current(self) -> Workspace[Any]:
         return list(self.by_name.values())[self.currentIndex()]
 
+    @property
+    def to_remember(self) -> str:
+        """The workspace for longer recordings; a run's first strip always opens in the editor."""
+        return self.current.name if self.on_strip is False else self._last[False]
+
     def recall(self, name: str) -> None:
-        """Go back to the workspace of the last run."""
-        if name in self.by_name and self.by_name[name].is_allowed:
-            self.setCurrentWidget(self.by_name[name])
+        if name in self.by_name:
+            self._last[False] = name
+
+    def suit(self, duration_s: float) -> None:
+        """For a recording that has just been opened."""
+        if self.on_strip is not None:
+            self._last[self.on_strip] = self.current.name
+        self.on_strip = duration_s < _STRIP_S
+        workspace = self.by_name[self._last[self.on_strip]]
+        self.setCurrentWidget(workspace if workspace.is_allowed else self.by_name[_FOR_OTHERS])
+
+    def stand_in_for(self, command: str) -> Callable[[], object] | None:
+        return self.current.stand_ins().get(command) if self.isVisible() else None
 
     def commands(self) -> list[Command]:
         commands = []
@@ -71,10 +92,9 @@ class WorkspaceTabs(QTabWidget):
         self.brought_forward.emit()
 
     def _follow_blind_mode(self) -> None:
-        workspaces = list(self.by_name.values())
         if not self.current.is_allowed:
-            self.setCurrentWidget(next(one for one in workspaces if one.is_allowed))
-        for place, workspace in enumerate(workspaces):
+            self.setCurrentWidget(self.by_name[_FOR_OTHERS])
+        for place, workspace in enumerate(self.by_name.values()):
             self.setTabVisible(place, workspace.is_allowed)
 
     def minimumSizeHint(self) -> QSize:
@@ -83,5 +103,4 @@ class WorkspaceTabs(QTabWidget):
 
 
 def _key_of(place: int) -> str:
-    number = _FIRST_KEY + place
-    return f"Ctrl+{number}" if number <= _LAST_KEY else ""
+    return f"Ctrl+{place}" if place <= _LAST_KEY else ""

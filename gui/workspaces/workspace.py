@@ -1,6 +1,6 @@
 """What every workspace is: a tab under the trace, with its commands and its blind-mode rule."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import ClassVar, Generic, TypeVar
 
 from PySide6.QtCore import Signal
@@ -24,7 +24,8 @@ class Workspace(QWidget, Generic[AnyPanel]):
     shown_when_blind: ClassVar[bool]
     """If False, blind mode hides its tab and its overlay, and bars its commands."""
     share: ClassVar[str] = "plots"
-    """Workspaces of one kind, "plots" or "list", have the same share of the height."""
+    """Workspaces of one kind, "plots" or "list", have the same share of the height. A "close_up"
+    takes the Beat panel's place too, and leaves the trace one rhythm strip."""
 
     wants_front = Signal()
     commands_changed = Signal()
@@ -44,6 +45,17 @@ class Workspace(QWidget, Generic[AnyPanel]):
 
     def commands(self) -> list[Command]:
         return []
+
+    def stand_ins(self) -> dict[str, Callable[[], object]]:
+        """What other commands, by their names, do instead while this workspace is in front."""
+        return {}
+
+    def let_go(self) -> bool:
+        """Esc: let go of what the mouse holds here. False if that is nothing."""
+        return False
+
+    def drop(self) -> None:
+        """Before a sign-off: make an edit of what the mouse holds here."""
 
     def paint_over_trace(
         self, painter: QPainter, paper: Paper, column: int, excerpt: Excerpt

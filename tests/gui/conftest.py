@@ -18,9 +18,12 @@ def start(qtbot, tmp_path):
     gc.disable()  # as the application does, to keep collection on this thread
 
     def start_window(path=None):
+        """With a path, on all its leads: a strip would open in the editor."""
         drivers.append(Driver(qtbot, tmp_path / "recovery"))
         if path is not None:
             drivers[-1].open(path)
+            if drivers[-1].window.tabs.current.name == "editor":
+                drivers[-1].press("Ctrl+1")
         return drivers[-1]
 
     yield start_window

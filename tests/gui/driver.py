@@ -126,6 +126,10 @@ class Driver:
         row = beat - handles.beats.start
         return QPoint(round(marks.x[row, mark]), round(marks.y[row, mark]))
 
+    def editor_point(self, mark):
+        canvas = self.panel("editor").canvas
+        return QPoint(round(canvas.frame.x(canvas.subject.marks().time_ms[mark])), 100)
+
     def paper_point(self, time_s):
         """On the top lead's lane, clear of its curve."""
         return QPoint(round(float(self.trace.paper.x(time_s, 0))), 22)
@@ -168,6 +172,9 @@ def _reply(dialog, answer):
         finally:
             if dialog.isVisible():
                 dialog.reject()
+        return
+    if isinstance(dialog, QMessageBox) and isinstance(answer, str):
+        QTest.mouseClick(next(b for b in dialog.buttons() if b.text().startswith(answer)), LEFT)
         return
     if isinstance(dialog, QMessageBox):
         QTest.mouseClick(dialog.button(answer), LEFT)

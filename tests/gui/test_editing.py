@@ -12,7 +12,7 @@ from repolar.gui.state.origins import AUTOMATIC, BY_HAND, PROPAGATED, origins
 
 def test_dragging_marks_on_the_trace(reader):
     user = reader
-    shown, qt_ms = user.window.beat.values["qt_ms"], user.results.intervals.qt_ms[2]
+    shown, qt_ms = user.window.beat.table.of_beat["qt_ms"], user.results.intervals.qt_ms[2]
 
     def look_and_escape():
         assert shown.text() == f"{qt_ms + 8000 / user.trace.paper.px_per_s:.0f}"
@@ -122,7 +122,7 @@ def test_the_context_menu_notes_and_history(reader, tmp_path):
     user, point = reader, reader.mark_point(2, T_END)
     qt_ms = user.results.intervals.qt_ms[2]
     user.choose(point, "Remove T end")
-    assert user.window.beat.values["qt_ms"].text() == "–"
+    assert user.window.beat.table.of_beat["qt_ms"].text() == "–"
     assert "not used" in user.window.beat.state.text()
     user.choose(point, "Place a mark", "T end")
     assert user.results.intervals.qt_ms[2] == pytest.approx(qt_ms, abs=8)

@@ -10,7 +10,7 @@ def test_open_correct_review_save_reopen_export(start, study_header, tmp_path):
     qt_ms = user.results.intervals.qt_ms[3]
     user.drag(user.trace, user.mark_point(3, T_END), 5)
     moved_ms = qt_ms + 5000 / user.trace.paper.px_per_s
-    shown = user.window.beat.values["qt_ms"]
+    shown = user.window.beat.table.of_beat["qt_ms"]
     assert shown.text() == f"{moved_ms:.0f}"
     user.press("Ctrl+Z")
     assert shown.text() == f"{qt_ms:.0f}"
@@ -28,7 +28,7 @@ def test_open_correct_review_save_reopen_export(start, study_header, tmp_path):
 
     user = start(tmp_path / "reviewed.repolar")
     user.click(user.trace, user.paper_point(user.results.beats.time_s[3]))
-    assert user.window.beat.values["qt_ms"].text() == f"{moved_ms:.0f}"
+    assert user.window.beat.table.of_beat["qt_ms"].text() == f"{moved_ms:.0f}"
     user.press("Ctrl+3")
     assert user.panel("alternans").list.topLevelItem(0).text(6) == "accepted"
     user.press("Ctrl+E", tmp_path / "window")

@@ -14,9 +14,9 @@ from repolar.gui.widgets import theme
 RELEASED = ROOT / "tests" / "core" / "project" / "released" / "2"
 
 
-def test_the_windows_preferences(start, strip_path, tmp_path):
+def test_the_windows_preferences(start, study_header, tmp_path):
     shutil.copy(RELEASED / "window.json", tmp_path)
-    user = start(strip_path)
+    user = start(study_header)
     assert (user.document.project.reviewer, user.document.session.snaps) == ("Second reader", True)
     assert user.trace.paper.rhythm_lead == "V5" and user.panel("history").isVisible()
     assert user.trace.paper.leads[:4] == ("II", "I", "III", "aVL")

@@ -35,13 +35,13 @@ def test_a_study_is_reviewed_without_the_mouse(start, folder):
     assert column(records, 1) == ["analysed", "analysed", "new", "new"]
     ahead = user.window.opening._ahead[1]
     user.press("Shift+Right")
-    user.press("D")
+    user.press("D", "A. Reader")
     assert user.document.project is ahead
     user.press("X")
     user.press("J", Button.Save)
     assert column(records, 1) == ["done", "in review", "failed", "analysed"]
     assert user.document.project.name == "dora"
-    assert is_signed_off(Project.open(folder / "anna.repolar").results.edits)
+    assert is_signed_off(Project.open(folder / "anna.repolar").results)
 
     user.press("Ctrl+Shift+O", folder)
     assert column(records, 0) == ["anna", "bert", "carl", "dora"]
@@ -61,7 +61,9 @@ def test_a_study_is_reviewed_without_the_mouse(start, folder):
     user.press("D")
     texts = [user.window.windowTitle(), user.window.status.currentMessage(), *column(records, 0)]
     assert "dora" not in " ".join(texts)
-    assert not user.window.beat.values["qt_ms"].isVisible()
+    assert not user.panel("editor").summary.table.isVisible()
+    user.press("Ctrl+1")
+    assert not user.window.beat.table.of_beat["qt_ms"].isVisible()
     user.press("Ctrl+4")
     assert not user.panel("qt").isVisible()
 

@@ -122,8 +122,8 @@ def test_settings_with_presets_a_file_and_the_methods(reader, tmp_path):
     np.testing.assert_allclose(user.results.marks_s()[beats, 3], previewed_s[:, 3], atol=1e-6)
 
 
-def test_the_layout_is_remembered_and_fits_a_small_screen(start, strip_path):
-    user = start(strip_path)
+def test_the_layout_is_remembered_and_fits_a_small_screen(start, study_header):
+    user = start(study_header)
     for keys in ("F8", "Ctrl+8"):
         user.press(keys)
     user.press_action("dark")

@@ -7,6 +7,7 @@ import numpy as np
 from ...analyses.registry import RECORD_MEASURES
 from ...errors import Unknown
 from ...results.edits.review import is_signed_off
+from ...results.reading.settings import ReadingSettings
 from ...results.results import Results
 from .queue import review_queue
 
@@ -21,6 +22,10 @@ class Headline:
     qtc_ms: float = np.nan
     n_queued: int = 0
     warnings: tuple[str, ...] = ()
+    qt_ms: float = np.nan
+    protocol: ReadingSettings | None = None
+    reading: str = ""
+    """How the values came about, as in the summary."""
 
 
 def state_of(results: Results) -> str:
@@ -38,4 +43,7 @@ def headline_of(results: Results) -> Headline:
         value("qtc_fridericia_ms"),
         len(review_queue(results).beats),
         (*results.recording.warnings, *results.warnings),
+        value("qt_ms"),
+        results.settings.reading,
+        results.reading.describe(),
     )

@@ -1,0 +1,1 @@
+"""The Editor workspace: one large beat, on which a strip is read."""
