@@ -24,18 +24,23 @@ def start_editor(path):
     return subprocess.Popen([sys.executable, "-c", EDITOR, path], stdout=subprocess.PIPE, text=True)
 
 
-def kill_and_reopen(path, after_s):
-    """The project as it opens after the kill, and how many steps had been shown as made."""
+def kill_editor(path, after_s):
+    """How many steps had been shown as made."""
     with start_editor(path) as editor:
         shown = [editor.stdout.readline()]
         time.sleep(after_s)
         editor.kill()
         shown += editor.stdout.readlines()
-    return Project.open(path), max(int(line) for line in shown if line.endswith("\n"))
+    return max(int(line) for line in shown if line.endswith("\n"))
+
+
+def kill_and_reopen(path, after_s):
+    n_shown = kill_editor(path, after_s)
+    return Project.open(path), n_shown
 
 
 def assert_nothing_lost(project, n_shown):
     assert n_shown <= len(project.log.entries) <= n_shown + 1
-    assert not project.read_only
+    assert not project.read_only and not list(project.path.parent.glob(".*.part"))
     assert project.has_unsaved_edits == any("recovered" in text for text in project.warnings)
     assert len(project.results.beats) > 5

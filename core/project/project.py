@@ -233,6 +233,10 @@ class Project:
     def delete_beat(self, beat: int) -> None:
         self.make_step([beat_edits.delete_beat_edit(self.results, beat)])
 
+    def delete_beats(self, beats: Iterable[int]) -> None:
+        """Delete many beats as one step."""
+        self.make_step([beat_edits.delete_beats_edit(self.results, beats)])
+
     def classify_beats(self, beats: Iterable[int], label: str) -> None:
         """Give beats the class N, S, V, F or Q. Their marks stay."""
         self.make_step([beat_edits.classify_edit(self.results, beats, label)])

@@ -11,7 +11,7 @@ from pathlib import Path
 from repolar.core import Project, SimulationSettings, simulate
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from killing import assert_nothing_lost, kill_and_reopen
+from killing import assert_nothing_lost, kill_editor
 
 
 def main(times="200"):
@@ -24,11 +24,11 @@ def main(times="200"):
         project.analyse()
         project.save(path)
         for _ in range(int(times)):
-            before = set(path.parent.glob(".*.part"))
-            project, n_shown = kill_and_reopen(path, rng.uniform(0, 0.1))
+            n_shown = kill_editor(path, rng.uniform(0, 0.1))
+            n_in_save += any(path.parent.glob(".*.part"))
+            project = Project.open(path)
             assert_nothing_lost(project, n_shown)
             n_recovered += project.has_unsaved_edits
-            n_in_save += bool(set(path.parent.glob(".*.part")) - before)
     print(f"{times} kills, {n_in_save} in mid-write; {n_recovered} recoveries; no edit lost")
 
 

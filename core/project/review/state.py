@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analyses.registry import RECORD_MEASURES
 from ...errors import Unknown
-from ...results.edits.review import is_signed_off
+from ...results.edits.review import has_review, is_signed_off
 from ...results.reading.settings import ReadingSettings
 from ...results.results import Results
 from .queue import review_queue
@@ -29,7 +29,9 @@ class Headline:
 
 
 def state_of(results: Results) -> str:
-    return DONE if is_signed_off(results.edits) else IN_REVIEW if results.edits else ANALYSED
+    if is_signed_off(results):
+        return DONE
+    return IN_REVIEW if has_review(results.edits) else ANALYSED
 
 
 def headline_of(results: Results) -> Headline:

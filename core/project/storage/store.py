@@ -25,6 +25,8 @@ from .datasets import existing_file, new_file, reaches_outside, write_lines
 FORMAT_VERSION = 3
 SUFFIX = stored_signal.SUFFIX
 _FORMAT = "repolar-project"
+_BEST_COMPRESSION = 1032
+"""Deflate's limit. Repolar compresses nothing, but h5repack may have."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,3 +118,12 @@ def _check_format(file: h5py.File, path: Path) -> None:
         raise ProjectError(f"{path.name} was saved by a newer Repolar; update to open it.")
     if reaches_outside(file):
         raise ProjectError(f"{path.name} refers to data in other files, which no project does.")
+    if file.visititems(_claims_more_than_it_holds):
+        raise ValueError("an array that would fill the memory with nothing")
+
+
+def _claims_more_than_it_holds(_name: str, item: h5py.HLObject) -> bool | None:
+    """None lets HDF5 go on to the next item."""
+    if not isinstance(item, h5py.Dataset):
+        return None
+    return item.nbytes > _BEST_COMPRESSION * item.id.get_storage_size() or None

@@ -156,6 +156,14 @@ def test_damaged_newer_and_far_reaching_files_are_refused(saved, tmp_path):
         Project.open(path)
 
 
+def test_a_small_file_that_claims_a_billion_beats_is_refused(saved):
+    with h5py.File(saved.path, "r+") as file:
+        del file["automatic/beats/time_s"]
+        file.create_dataset("automatic/beats/time_s", (10**9,), float, chunks=True)
+    with pytest.raises(RepolarError, match="damaged"):
+        Project.open(saved.path)
+
+
 def test_saving_never_overwrites_a_recording(project, study_header):
     with pytest.raises(RepolarError, match=r"ends in \.repolar"):
         project.save(study_header)
