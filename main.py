@@ -3,6 +3,7 @@
 The core is imported inside each command, so that `--help` answers at once.
 """
 
+import io
 import json
 import sys
 from collections.abc import Callable, Iterator
@@ -36,14 +37,16 @@ app = typer.Typer(
 File = Annotated[Path, Argument(help="A recording or a project.")]
 _reader_flag = partial(Option, rich_help_panel="Reading a recording")
 _READER_FLAGS: dict[str, tuple[Any, str]] = {
-    "fs": (float | None, "Sampling rate in Hz, if the file has none."),
-    "unit": (str | None, "V, mV or uV, if the file states no unit."),
+    "fs": (float | None, "Sampling rate in Hz. It overrules the file's."),
+    "unit": (str | None, "V, mV or uV. It overrules the file's."),
     "leads": (str | None, "Lead names, as I,II,V1, if the file has no usual ones."),
     "channels": (str | None, "The channels to read as ECG, as EXG1,EXG2."),
     "rename": (str | None, "New names for leads, as ECG1=II,ECG2=V5."),
     "drop": (str | None, "Leads to leave out, as V1,V2."),
     "invert": (str | None, "Leads to turn upside down, as I,aVL."),
     "rescale": (str | None, "Factors for leads, as V1=0.5,V2=0.5."),
+    "gain": (float | None, "For a converter's raw steps: how many make 1 mV, or one --unit."),
+    "zero": (float | None, "For a converter's raw steps: the one that stands for 0 V."),
 }
 _output_flag = partial(Option, rich_help_panel="What to write")
 _run_flag = partial(Option, rich_help_panel="How to run")
@@ -117,6 +120,8 @@ def _reading(context: typer.Context) -> "ReadOptions":
         drop=_names(flags["drop"]) or (),
         invert=_names(flags["invert"]) or (),
         rescale=rescale,
+        gain=flags["gain"],
+        zero=flags["zero"],
     )
 
 
@@ -171,6 +176,8 @@ def info(
     facts = {
         "name": recording.name,
         "fs": recording.fs_hz,
+        "fs_from": recording.fs_origin or "not recorded",
+        "unit_from": recording.unit_origin or "not recorded",
         "leads": recording.leads,
         "derived_leads": tuple(n for n in recording.all_leads if n not in recording.leads),
         "other_channels": recording.other_channels,
@@ -178,6 +185,7 @@ def info(
         "duration_s": recording.duration_s,
         "n_events": len(recording.events),
         "synthetic": recording.synthetic,
+        **{f"device_{name}": v for name, v in recording.device_intervals._asdict().items() if v},
         "warnings": recording.warnings,
     }
     if as_json:
@@ -324,6 +332,7 @@ def batch(
     from repolar.core.study.batch.options import BatchOptions
     from repolar.core.study.batch.patterns import beside_their_projects, find_records
     from repolar.core.study.batch.run import run_batch
+    from repolar.core.study.inputs import PASSED_OVER, PassedOver
 
     with _reporting(WRONG_USAGE):
         options = BatchOptions(
@@ -338,15 +347,16 @@ def batch(
             force=force,
             timeout_s=timeout,
         )
-        records = find_records(inputs, output, prefer_projects)
+        passed_over: list[PassedOver] = []
+        records = find_records(inputs, output, prefer_projects, passed_over)
         if n_doubled := len(beside_their_projects(records)):
             _note(f"Recordings listed beside their projects: {n_doubled}. See --prefer-projects.")
         with _batch_display() as watch:
-            tally = run_batch(records, options, jobs, scheduler, watch)
+            tally = run_batch(records, options, jobs, scheduler, watch, passed_over)
     if tally.n_skipped:
         _note(f"Done before, and skipped: {tally.n_skipped}. --force does them again.")
     summary = output / options.outputs.study_files()[0]
-    typer.echo(f"{tally.n_ok} ok, {tally.n_failed} failed; see {summary}")
+    typer.echo(f"{tally.outcome()}; see {summary}" + f" and {PASSED_OVER}" * bool(passed_over))
     raise typer.Exit(FAILED if tally.n_failed else 0)
 
 
@@ -437,6 +447,10 @@ def with_default_command(arguments: list[str]) -> list[str]:
 
 
 def main() -> None:
+    # Windows writes redirected output in a code page that lacks most letters, such as Ł.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     app(with_default_command(sys.argv[1:]), prog_name="repolar")
 
 

@@ -3,9 +3,11 @@
 import gc
 import os
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from ..core.recording.recording import ReadOptions
+from .system_libraries import as_sudo_line, install_commands, lacking
 
 _USE_BATCH = "To analyse without a window, use: repolar batch INPUT... -o DIR"
 _DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
@@ -21,7 +23,7 @@ def launch(path: Path | None, demo: bool, reading: ReadOptions) -> int:
         from PySide6.QtCore import QtMsgType, qInstallMessageHandler
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
-        return _refuse(f"Qt cannot be loaded ({error}). Install that system library.")
+        return _refuse(_missing_libraries() or f"Qt cannot be loaded ({error}).")
 
     complaints: list[str] = []
 
@@ -29,8 +31,10 @@ def launch(path: Path | None, demo: bool, reading: ReadOptions) -> int:
         if kind == QtMsgType.QtFatalMsg:
             # Qt aborts as soon as this returns.
             cause = complaints[0] if complaints else text  # the later ones are guesses
-            os._exit(_refuse(f"the display cannot be used, so the window cannot open ({cause})."))
-        complaints.append(text.strip().rstrip("."))
+            unusable = f"the display cannot be used, so the window cannot open ({cause})."
+            os._exit(_refuse(_missing_libraries() or unusable))
+        if "xcb-cursor" not in text:  # Qt names that library whatever has gone wrong
+            complaints.append(text.strip().rstrip("."))
 
     qInstallMessageHandler(exit_instead_of_abort)
     application = QApplication(sys.argv[:1])
@@ -39,6 +43,22 @@ def launch(path: Path | None, demo: bool, reading: ReadOptions) -> int:
     from .app.application import run
 
     return run(application, path, demo, reading)
+
+
+def _missing_libraries() -> str:
+    """Those that the system's loader cannot find, and how to install them; empty if none."""
+    package = find_spec("PySide6") if sys.platform == "linux" else None
+    folders = [
+        Path(place) / "Qt" for place in (package and package.submodule_search_locations) or ()
+    ]
+    platform = os.environ.get("QT_QPA_PLATFORM") or "xcb"
+    if not (missing := lacking(folders, f"libq{platform}.so")):
+        return ""
+    commands = install_commands(missing)
+    advice = (
+        f"Run this, then try again:\n  {as_sudo_line(commands)}" if commands else "Install them."
+    )
+    return f"Qt needs system libraries that are missing: {', '.join(missing)}. {advice}"
 
 
 def _refuse(cause: str) -> int:

@@ -16,6 +16,7 @@ from studies import write_strips
 from support import ROOT
 
 from repolar.core.version import VERSION
+from repolar.gui.system_libraries import package_for
 
 SETUPTOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
 
@@ -42,7 +43,7 @@ def test_every_package_is_listed():
     ],
 )
 def test_package_names(library, manager, package):
-    assert qt_libraries.package_for(library, manager) == package
+    assert package_for(library, manager) == package
 
 
 def test_without_rights_the_exact_command_is_printed(monkeypatch, tmp_path):

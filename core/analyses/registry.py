@@ -13,6 +13,7 @@ _FOLDERS = (
     "qt",
     "morphology",
     "hourly",
+    "device",
 )
 ANALYSES: tuple[Analysis, ...] = tuple(
     import_module(f"{__package__}.{folder}").ANALYSIS for folder in _FOLDERS

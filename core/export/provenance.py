@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..analyses.columns import Row
-from ..formats.wfdb_files import members_among
+from ..formats.folders import files_of
 from ..progress import Progress, no_progress
 from ..project.project import Project
 from ..results.settings import Settings
@@ -40,11 +40,8 @@ def software() -> dict[str, Any]:
 
 
 def signal_files(project: Project) -> list[Path]:
-    """The recording's main file, and those that a WFDB header lists, to any depth."""
-    found = [] if project.recording.path is None else [project.recording.path]
-    for file in found:
-        found += sorted(members_among([file]).difference(found))
-    return found
+    """The files that the recording is read from."""
+    return [] if project.recording.path is None else files_of(project.recording.path)
 
 
 def stamp(path: Path) -> list[int] | None:

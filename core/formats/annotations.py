@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 MAX_ANNOTATION_BYTES = 64_000_000
+_SAME_BEAT_S = 0.12  # the leads of one beat peak within a QRS complex of each other
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,7 @@ class Annotations:
 
     @property
     def leads(self) -> tuple[str, ...]:
+        """The leads that have marks, `GLOBAL` among them."""
         return tuple(dict.fromkeys(lead for lead, _ in self.marks_s))
 
 
@@ -33,7 +35,7 @@ def gather_annotations(
         by_kind.setdefault((lead, mark), []).append(time_s)
     beats = sorted(beats)
     times_s = np.array([time_s for time_s, _ in beats], float)
-    firsts = np.flatnonzero(np.diff(times_s, prepend=-np.inf) > 0.12)
+    firsts = np.flatnonzero(np.diff(times_s, prepend=-np.inf) > _SAME_BEAT_S)
     middles = (firsts + np.append(firsts[1:], len(times_s))[: len(firsts)]) // 2
     labels = np.array([label for _, label in beats], "U1")
     marks_s = {kind: np.sort(times) for kind, times in by_kind.items()}

@@ -5,13 +5,15 @@ import logging
 import math
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ..errors import RecordingError
 from ..recording.recording import Event
 from .channels import Channel, with_ecg_marked
 from .source import (
+    MAX_CHANNELS,
     MAX_LOADED_BYTES,
+    Rate,
     Samples,
     Source,
     refusing_damage,
@@ -21,17 +23,23 @@ from .source import (
 from .strips import Strip, strip_samples
 
 _KIND = "an AcqKnowledge file"
-_LONGEST_ROUND = 65_536
+_LONGEST_ROUND = 65_536  # samples after which the interleaving of unlike rates repeats
 
 
 def is_biopac(start: bytes) -> bool:
     """There is no signature: two bytes, the file's version, and the length of the first header."""
-    return any(
-        30 <= int.from_bytes(start[2:6], order) <= 200
-        and 100 <= int.from_bytes(start[6:10], order) <= 65_535
-        and 1 <= int.from_bytes(start[10:12], order) <= 1024
-        for order in ("little", "big")
-    )
+
+    def fits(order: Literal["little", "big"]) -> bool:
+        version, header_bytes = (
+            int.from_bytes(start[2:6], order),
+            int.from_bytes(start[6:10], order),
+        )
+        n_channels = int.from_bytes(start[10:12], order)
+        return (
+            30 <= version <= 200 and 100 <= header_bytes < 2**16 and 0 < n_channels <= MAX_CHANNELS
+        )
+
+    return fits("little") or fits("big")
 
 
 class _StrictFile(io.BufferedReader):
@@ -44,6 +52,7 @@ class _StrictFile(io.BufferedReader):
 
 
 def open_biopac(path: Path) -> Source:
+    """The channels, with the markers as events. Only those that are chosen get loaded."""
     try:
         from bioread.data_reader import DataReader
         from bioread.reader import Reader
@@ -57,6 +66,7 @@ def open_biopac(path: Path) -> Source:
         reader = Reader.read_headers(file)
         content, offset = reader.datafile, reader.data_start_offset
         named = [Channel(c.name.strip(), c.units.strip()) for c in content.channels]
+        rates_hz = [float(channel.samples_per_second) for channel in content.channels]
         events = tuple(
             Event(float(marker.time_index), " ".join((marker.text or marker.type).split()))
             for marker in content.event_markers or ()
@@ -76,7 +86,10 @@ def open_biopac(path: Path) -> Source:
     def load(chosen: list[int], scales: list[float]) -> Samples:
         return strip_samples(path, strips(tuple(chosen)), scales)
 
-    return Source(channels, load, warnings=tuple(warnings), events=events)
+    def rate(chosen: list[int]) -> Rate:
+        return Rate(max(rates_hz[index] for index in chosen))
+
+    return Source(channels, load, rate, warnings=tuple(warnings), events=events)
 
 
 def _fit_to_file(path: Path, content: Any, offset: int) -> list[str]:

@@ -12,11 +12,17 @@ from ..files import read_start
 from ..recording.leads import STANDARD_LEADS, VCG_LEADS
 from .annotations import MAX_ANNOTATION_BYTES, Annotations
 from .channels import Channel
-from .source import Samples, Source, mapped, require_size, time_of_day, truncation_warning
+from .source import Rate, Samples, Source, mapped, require_size, time_of_day, truncation_warning
+from .units import RAW_STEPS
 
 SIGNAL_MAGIC, ANNOTATION_MAGIC = b"ISHNE1.0", b"ANN  1.0"
 _FIXED_BYTES, _MOST_LEADS = 522, 12
+# Where the fields that are read stand in the fixed header, in bytes.
+_SIZES_AT, _START_TIME_AT, _N_LEADS_AT = 10, 150, 156
+_LEAD_CODES_AT, _RESOLUTIONS_AT, _RATE_AT = 158, 206, 272
+_LEAD_FAULT = -32768
 _LEADS = dict(enumerate((*VCG_LEADS, *STANDARD_LEADS, "ES", "AS", "AI"), start=2))
+_ANNOTATION = np.dtype([("label", "u1"), ("internal", "u1"), ("distance", "<u2")])
 _NO_BEATS = ["!", "X", "C"]  # a time-out, an artefact, a calibration pulse
 
 
@@ -34,23 +40,24 @@ def _read_header(path: Path) -> _Header:
     data = read_start(path, _FIXED_BYTES)
     if len(data) < _FIXED_BYTES:
         raise RecordingError(f"{path.name} is cut short within its header.")
-    comment_bytes, n_stated, _, data_offset = struct.unpack_from("<iIii", data, 10)
-    (n_leads,) = struct.unpack_from("<h", data, 156)
+    comment_bytes, n_stated, _, data_offset = struct.unpack_from("<iIii", data, _SIZES_AT)
+    (n_leads,) = struct.unpack_from("<h", data, _N_LEADS_AT)
     if not 1 <= n_leads <= _MOST_LEADS:
         raise RecordingError(f"{path.name} states {n_leads} leads; ISHNE has 1 to {_MOST_LEADS}.")
+    if data_offset < _FIXED_BYTES:  # left blank by some writers
+        data_offset = _FIXED_BYTES + max(comment_bytes, 0)
     return _Header(
         n_stated=n_stated,
-        data_offset=data_offset
-        if data_offset >= _FIXED_BYTES
-        else _FIXED_BYTES + max(comment_bytes, 0),
-        lead_codes=struct.unpack_from(f"<{n_leads}h", data, 158),
-        steps_nv=struct.unpack_from(f"<{n_leads}h", data, 206),
-        fs_hz=struct.unpack_from("<h", data, 272)[0],
-        start_time=time_of_day(*struct.unpack_from("<3h", data, 150)),
+        data_offset=data_offset,
+        lead_codes=struct.unpack_from(f"<{n_leads}h", data, _LEAD_CODES_AT),
+        steps_nv=struct.unpack_from(f"<{n_leads}h", data, _RESOLUTIONS_AT),
+        fs_hz=struct.unpack_from("<h", data, _RATE_AT)[0],
+        start_time=time_of_day(*struct.unpack_from("<3h", data, _START_TIME_AT)),
     )
 
 
 def open_ishne(path: Path) -> Source:
+    """All leads, for as long as the file goes."""
     header = _read_header(path)
     n_leads = len(header.lead_codes)
     n_samples = (path.stat().st_size - header.data_offset) // (2 * n_leads)
@@ -61,7 +68,7 @@ def open_ishne(path: Path) -> Source:
     elif header.n_stated not in (0, n_samples, n_samples * n_leads) and header.fs_hz > 0:
         warnings.append(truncation_warning(n_samples, header.n_stated, header.fs_hz))
     channels = tuple(
-        Channel(_LEADS.get(code, f"ECG{n}"), "nV" if step_nv > 0 else "steps", is_named=code > 0)
+        Channel(_LEADS.get(code, f"ECG{n}"), "nV" if step_nv > 0 else RAW_STEPS, is_named=code > 0)
         for n, (code, step_nv) in enumerate(zip(header.lead_codes, header.steps_nv, strict=True), 1)
     )
 
@@ -72,21 +79,22 @@ def open_ishne(path: Path) -> Source:
             offset = header.data_offset + 2 * n_leads * start
             steps = mapped(path, "<i2", offset, (stop - start, n_leads)).T[chosen]
             values_mv = steps * gains_mv.astype(np.float32)
-            values_mv[steps == -32768] = np.nan  # a lead fault
+            values_mv[steps == _LEAD_FAULT] = np.nan
             return values_mv
 
-        return Samples(header.fs_hz if header.fs_hz > 0 else None, n_samples, read)
+        return Samples(n_samples, read)
 
     return Source(
         channels,
         load,
-        states_rate=header.fs_hz > 0,
+        rate=lambda _: Rate(header.fs_hz if header.fs_hz > 0 else None),
         warnings=tuple(warnings),
         start_time=header.start_time,
     )
 
 
 def find_signal_file(annotation_path: Path) -> Path | None:
+    """The ISHNE recording that shares the annotation file's name."""
     for path in map(annotation_path.with_suffix, (".ecg", ".ECG", ".ishne")):
         if path.is_file() and read_start(path, len(SIGNAL_MAGIC)) == SIGNAL_MAGIC:
             return path
@@ -98,9 +106,9 @@ def read_ishne_annotations(path: Path, fs_hz: float) -> Annotations:
     require_size(path, MAX_ANNOTATION_BYTES)
     header = _read_header(path)
     data = path.read_bytes()[header.data_offset :]
-    entries = np.frombuffer(data[4 : len(data) // 4 * 4], "u1,u1,<u2")
-    samples = int.from_bytes(data[:4], "little") + np.cumsum(entries["f2"], dtype=np.int64)
-    labels = entries["f0"].astype(np.uint32).view("U1")
+    entries = np.frombuffer(data[4 : len(data) // 4 * 4], _ANNOTATION)
+    samples = int.from_bytes(data[:4], "little") + np.cumsum(entries["distance"], dtype=np.int64)
+    labels = entries["label"].astype(np.uint32).view("U1")
     is_beat = ~np.isin(labels, _NO_BEATS)
     beat_s = samples[is_beat] / (header.fs_hz if header.fs_hz > 0 else fs_hz)
     return Annotations(path.name, beat_s, labels[is_beat])

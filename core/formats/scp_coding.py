@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-_DEFAULT_TABLE = 19999
+_DEFAULT_TABLE = 19999  # in place of a count of tables: the one that the standard lists
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ def read_tables(section: bytes) -> list[_Table]:
     """Section 2. Raises struct.error or ValueError if it is damaged."""
     (n_tables,) = struct.unpack_from("<H", section)
     if n_tables == _DEFAULT_TABLE:
+        # Up to 8, as many ones as the value's size, a zero, and its sign. Beyond, 8 or 16 bits.
         codes = {"0": _Code(0), "1" * 9 + "0": _Code(0, 8), "1" * 10: _Code(0, 16)}
         for size in range(1, 9):
             codes |= {"1" * size + "00": _Code(size), "1" * size + "01": _Code(-size)}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,12 +14,16 @@ from .annotations import MAX_ANNOTATION_BYTES, Annotations, gather_annotations
 from .source import require_size
 from .wfdb_header import read_header
 
-_BEATS = dict(enumerate("NLRaVFJASEj/Q", start=1)) | {
-    25: "B", 30: "?", 34: "e", 35: "n", 38: "f", 41: "r",
-}  # fmt: skip
+# The codes of annot(5) and ecgcodes.h.
+_BEATS = {
+    **dict(enumerate("NLRaVFJASEj/Q", start=1)),
+    **{25: "B", 30: "?", 34: "e", 35: "n", 38: "f", 41: "r"},
+}
 _WAVES = {24: "p", 27: "t"} | dict.fromkeys(_BEATS, "qrs")
 _ONSET, _END, _LAST_CODE = 39, 40, 49
-_SKIP, _CHANNEL, _TEXT = 59, 62, 63
+_SKIP, _NUM, _CHANNEL, _TEXT = 59, 60, 62, 63
+_VALUES = 1024  # a word has 6 bits of code and 10 of value
+_WAVE_BY_NUM = ("p", "qrs", "t")  # of a bracket, as ecgpuwave and the QT Database have it
 _RESOLUTION = re.compile(rb"## time resolution: (\d{1,9}(?:\.\d+)?)")
 
 
@@ -26,6 +31,10 @@ class _Entry(NamedTuple):
     tick: int
     code: int
     channel: int
+    num: int
+
+
+_NO_ENTRY = _Entry(0, 0, 0, 0)
 
 
 def read_wfdb_annotations(path: Path, fs_hz: float) -> Annotations:
@@ -54,18 +63,38 @@ def read_wfdb_annotations(path: Path, fs_hz: float) -> Annotations:
 
 
 def _wave_marks(entries: list[_Entry]) -> list[tuple[str, int]]:
-    """A bracket belongs to the peak that it touches; a T wave with two peaks gets the first."""
-    marks = []
-    padded = [_Entry(0, 0, 0), *entries, _Entry(0, 0, 0)]
-    for before, entry, after in zip(padded, entries, padded[2:], strict=False):
-        if wave := _WAVES.get(entry.code):
-            if before.code == _ONSET:
-                marks.append((f"{wave}_on", before.tick))
-            if wave != "t" or before.code != entry.code:
-                marks.append((f"{wave}_peak", entry.tick))
-            if after.code == _END:
-                marks.append((f"{wave}_end", after.tick))
-    return marks
+    """Each mark's name and tick. A T wave with two peaks gets the first."""
+    peaks = [
+        (f"{wave}_peak", entry.tick)
+        for before, entry in zip([_NO_ENTRY, *entries], entries, strict=False)
+        if (wave := _WAVES.get(entry.code)) and not (wave == "t" and before.code == entry.code)
+    ]
+    brackets = _brackets_by_neighbour(entries)
+    if _brackets_name_their_waves(brackets):
+        brackets = [
+            (_WAVE_BY_NUM[entry.num], entry)
+            for entry in entries
+            if entry.code in (_ONSET, _END) and entry.num < len(_WAVE_BY_NUM)
+        ]
+    ends = {_ONSET: "on", _END: "end"}
+    return peaks + [(f"{wave}_{ends[entry.code]}", entry.tick) for wave, entry in brackets]
+
+
+def _brackets_by_neighbour(entries: list[_Entry]) -> list[tuple[str, _Entry]]:
+    """A bracket belongs to the peak that it touches, as long as the waves do not overlap."""
+    brackets = []
+    for earlier, later in pairwise(entries):
+        if earlier.code == _ONSET and later.code in _WAVES:
+            brackets.append((_WAVES[later.code], earlier))
+        elif later.code == _END and earlier.code in _WAVES:
+            brackets.append((_WAVES[earlier.code], later))
+    return brackets
+
+
+def _brackets_name_their_waves(brackets: list[tuple[str, _Entry]]) -> bool:
+    """Whether `num` tells the wave. Files that do not use it so leave it at 0, the P wave's."""
+    agree = [entry.num == _WAVE_BY_NUM.index(wave) for wave, entry in brackets if wave != "p"]
+    return 2 * sum(agree) > len(agree)
 
 
 def _decode(path: Path) -> tuple[list[_Entry], float]:
@@ -73,12 +102,13 @@ def _decode(path: Path) -> tuple[list[_Entry], float]:
     data = path.read_bytes()
     words = np.frombuffer(data, "<u2", len(data) // 2).tolist()
     entries: list[_Entry] = []
-    at, tick, channel, tick_hz = 0, 0, 0, 0.0
+    at, tick, channel, num, tick_hz = 0, 0, 0, 0, 0.0
     while at < len(words) and words[at]:
-        code, value = divmod(words[at], 1024)
+        code, value = divmod(words[at], _VALUES)
         at += 1
         if code == _SKIP and at + 1 < len(words):
-            tick += (((words[at] << 16 | words[at + 1]) + 2**31) % 2**32) - 2**31
+            step = words[at] << 16 | words[at + 1]
+            tick += step - 2**32 * (step >= 2**31)  # it has a sign
             at += 2
         elif code == _TEXT:
             if stated := _RESOLUTION.match(data, 2 * at, 2 * at + value):
@@ -87,9 +117,12 @@ def _decode(path: Path) -> tuple[list[_Entry], float]:
         elif code == _CHANNEL and entries:
             channel = value
             entries[-1] = entries[-1]._replace(channel=channel)
+        elif code == _NUM and entries:
+            num = value
+            entries[-1] = entries[-1]._replace(num=num)
         elif code <= _LAST_CODE:
             tick += value
-            entries.append(_Entry(tick, code, channel))
+            entries.append(_Entry(tick, code, channel, num))
         elif code < _SKIP:
             break
     if at >= len(words) or any(words[at:]):

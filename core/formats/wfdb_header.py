@@ -14,8 +14,9 @@ from ..files import read_text
 from .source import time_of_day
 
 MAX_HEADER_BYTES = 16_000_000
+# The defaults of header(5).
 DEFAULT_FS_HZ = 250.0
-DEFAULT_GAIN = 200.0
+DEFAULT_GAIN = 200.0  # steps per mV
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _RECORD = re.compile(
@@ -35,7 +36,10 @@ _SEGMENT = re.compile(r"(?P<name>\S+) (?P<frames>\d+)")
 
 @dataclass(frozen=True)
 class Signal:
-    """One signal line. `gain` is 0 when uncalibrated; `unit` and `name` are empty when unstated."""
+    """One signal line. `gain` is 0 when uncalibrated; `unit` and `name` are empty when unstated.
+
+    `gain` is in steps per `unit`. `skew` is in frames, as the WFDB library applies it.
+    """
 
     file: str
     format: str
@@ -63,6 +67,7 @@ class Header:
 
 
 def read_header(path: Path) -> Header:
+    """Raises RecordingError with the first line that does not follow header(5)."""
     if path.stat().st_size > MAX_HEADER_BYTES:
         raise RecordingError(f"{path.name} is too large to be a WFDB header.")
     lines = [" ".join(line.split()) for line in read_text(path).split("\n")]

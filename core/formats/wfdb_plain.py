@@ -30,14 +30,15 @@ def read_plain(path: Path, signals: Sequence[Signal], start: int, stop: int) -> 
             n_pairs = (last + 1) // 2 - first // 2
             packed = file.read(3 * n_pairs)
             # A last sample on its own takes two bytes.
-            values = _unpack_212(packed + b"\0" * (len(packed) % 3 == 2))[first % 2 :][
-                : last - first
-            ]
+            pairs = _unpack_212(packed + b"\0" * (len(packed) % 3 == 2))
+            values = pairs[first % 2 :][: last - first]
     return values.reshape(stop - start, len(signals)).T.copy()
 
 
 def _unpack_212(packed: bytes) -> np.ndarray:
     """Two 12-bit samples share three bytes, with their high halves in the middle one."""
     triples = np.ndarray(len(packed) // 3, "<i4", packed + b"\0", strides=3).copy()
-    second = (triples << 16 >> 28 << 24) | (triples & 0xFF0000)
-    return (second | (triples << 20 >> 20 & 0xFFFF)).astype("<i4", copy=False).view("<i2")
+    # Shifting to the top of 32 bits and back extends the sign.
+    first = triples << 20 >> 20 & 0xFFFF
+    second_in_upper_half = (triples << 16 >> 28 << 24) | (triples & 0xFF0000)
+    return (second_in_upper_half | first).astype("<i4", copy=False).view("<i2")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import RecordingError
 from .channels import Channel, names_ecg, names_other_signal
-from .source import Samples, Source, Usual, truncation_warning
+from .source import Rate, Samples, Source, Usual, truncation_warning
 from .units import mv_per_unit
 from .wfdb_header import DEFAULT_FS_HZ, DEFAULT_GAIN, Header, Signal, read_header
 from .wfdb_samples import Placement, Segment, frames_on_disk
@@ -15,12 +15,12 @@ from .wfdb_samples import Placement, Segment, frames_on_disk
 SYNTHETIC_COMMENT = "Synthetic ECG made by Repolar"
 
 _Part = tuple[Header, int, int | None]
+_GAP_SEGMENT = "~"
 
 
 def open_wfdb(path: Path) -> Source:
+    """The record whose header is `path`. No samples are read until they are asked for."""
     header = read_header(path)
-    if header.frame_rate_hz is not None and header.frame_rate_hz <= 0:
-        raise RecordingError(f"{path.name} states a sampling rate of {header.frame_rate_hz:g} Hz.")
     parts = _parts(header)
     signals = parts[0][0].signals if parts else ()
     per_frame = max((signal.per_frame for signal in signals if _is_ecg(signal)), default=1)
@@ -31,11 +31,21 @@ def open_wfdb(path: Path) -> Source:
     return Source(
         channels=tuple(Channel(signal.name, signal.unit, _is_ecg(signal)) for signal in signals),
         load=partial(_load, header, parts),
-        states_rate=header.frame_rate_hz is not None,
+        rate=lambda chosen: _rate(header, [signals[index] for index in chosen]),
         usual={"fs_hz": Usual(DEFAULT_FS_HZ * per_frame, no_rate), "unit": Usual("mV")},
         synthetic=SYNTHETIC_COMMENT in header.comments,
         start_time=header.start_time,
+        former_load=partial(_load, header, parts, blanks_skewed_end=False),
     )
+
+
+def _rate(header: Header, signals: list[Signal]) -> Rate:
+    """That of the fastest signal."""
+    if header.frame_rate_hz is None:
+        return Rate(None)
+    if header.frame_rate_hz <= 0:
+        return Rate(None, doubt=f"states a sampling rate of {header.frame_rate_hz:g} Hz")
+    return Rate(header.frame_rate_hz * max(signal.per_frame for signal in signals))
 
 
 def _is_ecg(signal: Signal) -> bool:
@@ -52,7 +62,7 @@ def _parts(header: Header) -> list[_Part]:
     parts: list[_Part] = []
     first_frame = 0
     for name, frames in header.segments:
-        if name != "~":
+        if name != _GAP_SEGMENT:
             path = header.path.parent / f"{Path(name).name}.hea"
             if not path.is_file():
                 raise RecordingError(f"{path.name}, a segment of {header.path.name}, is missing.")
@@ -61,7 +71,13 @@ def _parts(header: Header) -> list[_Part]:
     return parts
 
 
-def _load(header: Header, parts: list[_Part], chosen: list[int], scales: list[float]) -> Samples:
+def _load(
+    header: Header,
+    parts: list[_Part],
+    chosen: list[int],
+    scales: list[float],
+    blanks_skewed_end: bool = True,
+) -> Samples:
     signals = parts[0][0].signals
     per_frame = max(signals[index].per_frame for index in chosen)
     warnings = []
@@ -80,7 +96,7 @@ def _load(header: Header, parts: list[_Part], chosen: list[int], scales: list[fl
         on_disk = frames_on_disk(part, [part.signals[placed.signal] for placed in placements])
         n_frames = min(on_disk, stated_frames or on_disk)
         lost_frames += (stated_frames or n_frames) - n_frames
-        segments.append(Segment(part, first_frame, n_frames, placements))
+        segments.append(Segment(part, first_frame, n_frames, placements, blanks_skewed_end))
     if not (kept_frames := sum(segment.n_frames for segment in segments)):
         raise RecordingError(
             f"{header.path.name} has no samples: its signal file is empty or truncated."
@@ -90,7 +106,6 @@ def _load(header: Header, parts: list[_Part], chosen: list[int], scales: list[fl
         warnings.append(truncation_warning(kept_frames, kept_frames + lost_frames, rate_hz))
     n_frames = sum(frames for _, frames in header.segments) or segments[0].n_frames
     return Samples(
-        fs_hz=header.frame_rate_hz and header.frame_rate_hz * per_frame,
         n_samples=n_frames * per_frame,
         reader=partial(_read_samples, segments, len(chosen), per_frame),
         warnings=tuple(warnings),
@@ -100,13 +115,17 @@ def _load(header: Header, parts: list[_Part], chosen: list[int], scales: list[fl
 def _placements(
     part: Header, signals: tuple[Signal, ...], chosen: list[int], scales: list[float]
 ) -> tuple[Placement, ...]:
-    """Segments may differ in their signals, their order and their units; they match by name."""
-    names = [signal.name for signal in part.signals]
-    same_layout = names == [signal.name for signal in signals]
+    """Segments may differ in their signals, their order and their units; they match by name.
+
+    Signals that share a name match in their order.
+    """
     placements = []
     for row, (wanted, scale) in enumerate(zip(chosen, scales, strict=True)):
-        if signals[wanted].name in names:
-            index = wanted if same_layout else names.index(signals[wanted].name)
+        name = signals[wanted].name
+        n_earlier = sum(signal.name == name for signal in signals[:wanted])
+        namesakes = [index for index, signal in enumerate(part.signals) if signal.name == name]
+        if n_earlier < len(namesakes):
+            index = namesakes[n_earlier]
             unit = part.signals[index].unit
             if unit == signals[wanted].unit:
                 placements.append(Placement(row, index, scale))

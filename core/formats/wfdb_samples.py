@@ -4,19 +4,38 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import RecordingError
 from .wfdb_header import DEFAULT_GAIN, Header, Signal
+from .wfdb_package import read_by_package, require_working_package
 from .wfdb_plain import is_plain, read_plain
 
-# Format: bits of a sample, and the bytes that it takes (None where it is compressed).
-_FORMATS: dict[str, tuple[int, float | None]] = {
-    "8": (32, 1), "16": (16, 2), "24": (24, 3), "32": (32, 4), "61": (16, 2), "80": (8, 1),
-    "160": (16, 2), "212": (12, 1.5), "310": (10, 4 / 3), "311": (10, 4 / 3),
-    "508": (8, None), "516": (16, None), "524": (24, None),
-}  # fmt: skip
+
+class _Format(NamedTuple):
+    bits: int
+    """Of a sample. The lowest value that they hold stands for no signal."""
+    stored_bytes: float | None
+    """Of a sample; None where it is compressed."""
+
+
+_FORMATS = {
+    "8": _Format(bits=32, stored_bytes=1),
+    "16": _Format(bits=16, stored_bytes=2),
+    "24": _Format(bits=24, stored_bytes=3),
+    "32": _Format(bits=32, stored_bytes=4),
+    "61": _Format(bits=16, stored_bytes=2),
+    "80": _Format(bits=8, stored_bytes=1),
+    "160": _Format(bits=16, stored_bytes=2),
+    "212": _Format(bits=12, stored_bytes=3 / 2),
+    "310": _Format(bits=10, stored_bytes=4 / 3),
+    "311": _Format(bits=10, stored_bytes=4 / 3),
+    "508": _Format(bits=8, stored_bytes=None),
+    "516": _Format(bits=16, stored_bytes=None),
+    "524": _Format(bits=24, stored_bytes=None),
+}
 _MOST_SKEW_FRAMES = 1_000_000
 
 
@@ -31,10 +50,14 @@ class Placement:
 
 @dataclass(frozen=True)
 class Segment:
+    """A stretch of a record with signal files of its own."""
+
     header: Header
     first_frame: int
     n_frames: int
     channels: tuple[Placement, ...]
+    blanks_skewed_end: bool
+    """A signal that is skewed by some frames has no samples for as many frames at the end."""
 
     def read_into(self, out_mv: np.ndarray, start: int, stop: int) -> None:
         """Fill the rows of `out_mv` with frames `start` to `stop` of this segment."""
@@ -44,8 +67,10 @@ class Segment:
             if signal.baseline:
                 values -= signal.baseline
             values *= channel.mv_per_unit / (signal.gain or DEFAULT_GAIN)
-            if digital.min() <= (invalid := -(2 ** (_FORMATS[signal.format][0] - 1))):
+            if digital.min() <= (invalid := -(2 ** (_FORMATS[signal.format].bits - 1))):
                 values[digital == invalid] = np.nan
+            if self.blanks_skewed_end:
+                values[max(self.n_frames - signal.skew - start, 0) * signal.per_frame :] = np.nan
             if len(values) != out_mv.shape[1]:  # a lead slower than the fastest one
                 at = np.arange(out_mv.shape[1]) * len(values) / out_mv.shape[1]
                 values = np.interp(at, np.arange(len(values)), values)
@@ -57,44 +82,20 @@ class Segment:
         return self.header.path.with_name(signals[0].file) if is_plain(signals) else None
 
     def _decode(self, start: int, stop: int) -> list[np.ndarray]:
+        wanted = [channel.signal for channel in self.channels]
+        if not self._plain_file:
+            require_working_package(self.header.path.name)
         try:
             if self._plain_file:
                 stored = read_plain(self._plain_file, self.header.signals, start, stop)
-                return [stored[channel.signal] for channel in self.channels]
-            return self._decode_by_package(start, stop)
+                return [stored[index] for index in wanted]
+            folder, signals = self.header.path.parent, self.header.signals
+            return read_by_package(folder, signals, self.n_frames, wanted, start, stop)
         except Exception as error:  # a damaged file fails in many ways inside the decoders
             raise RecordingError(
                 f"The signal of {self.header.path.name} cannot be read; "
                 f"its file is damaged or no longer there ({error})."
             ) from error
-
-    def _decode_by_package(self, start: int, stop: int) -> list[np.ndarray]:
-        # `rdrecord` would parse the header again for every span, with its own faults.
-        from wfdb.io._signal import _rd_segment
-
-        signals = self.header.signals
-        # Format 8 holds differences, which make sense only from the start.
-        origin = 0 if any(signal.format == "8" for signal in signals) else start
-        decoded = _rd_segment(
-            file_name=[signal.file for signal in signals],
-            dir_name=str(self.header.path.parent),
-            pn_dir=None,
-            fmt=[signal.format for signal in signals],
-            n_sig=len(signals),
-            sig_len=self.n_frames,
-            byte_offset=[signal.offset_bytes for signal in signals],
-            samps_per_frame=[signal.per_frame for signal in signals],
-            skew=[signal.skew for signal in signals],
-            init_value=[signal.first_value for signal in signals],
-            sampfrom=origin,
-            sampto=stop,
-            channels=[channel.signal for channel in self.channels],
-            ignore_skew=False,
-        )
-        return [
-            values[(start - origin) * signals[channel.signal].per_frame :]
-            for channel, values in zip(self.channels, decoded, strict=True)
-        ]
 
 
 def frames_on_disk(header: Header, wanted: list[Signal]) -> int:
@@ -107,13 +108,13 @@ def _frames_in_file(header: Header, signal: Signal) -> int:
     if signal.format not in _FORMATS:
         raise RecordingError(f"{name} uses signal format {signal.format}, which WFDB lacks.")
     if any(other.skew > _MOST_SKEW_FRAMES for other in header.signals):
-        raise RecordingError(f"{name} states a skew of over {_MOST_SKEW_FRAMES} samples.")
+        raise RecordingError(f"{name} states a skew of over {_MOST_SKEW_FRAMES} frames.")
     if Path(signal.file).name != signal.file or "::" in signal.file:
         raise RecordingError(f"{name} names a signal file outside its own folder: {signal.file}.")
     path = header.path.with_name(signal.file)
     if not path.is_file():
         raise RecordingError(f"{signal.file} is missing: it must stand beside {name}.")
-    sample_bytes = _FORMATS[signal.format][1]
+    sample_bytes = _FORMATS[signal.format].stored_bytes
     if sample_bytes is None:
         if header.n_frames is None:
             raise RecordingError(f"{name} must state its length, as its signal is compressed.")

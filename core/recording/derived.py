@@ -8,6 +8,7 @@ from .leads import CHEST_LEADS, LIMB_LEADS, VCG_LEADS
 
 INDEPENDENT_LEADS = (*CHEST_LEADS, "I", "II")
 
+# The weights of I and II in each limb lead (Einthoven, Goldberger).
 LIMB_FROM_I_AND_II = {
     "I": (1.0, 0.0),
     "II": (0.0, 1.0),
@@ -17,7 +18,7 @@ LIMB_FROM_I_AND_II = {
     "aVF": (-0.5, 1.0),
 }
 
-# Rows X (left), Y (feet), Z (back); columns as INDEPENDENT_LEADS.
+# Edenbrandt and Pahlm 1988. Rows X (left), Y (feet), Z (back); columns as INDEPENDENT_LEADS.
 INVERSE_DOWER = np.array(
     [
         [-0.172, -0.074, 0.122, 0.231, 0.239, 0.194, 0.156, -0.010],
@@ -33,6 +34,7 @@ KORS = np.array(
         [-0.43, -0.06, -0.14, -0.20, -0.11, 0.31, 0.11, -0.23],
     ]
 )
+_NO_WEIGHT = 1e-9  # what solving for the limb leads leaves of an exact zero
 
 
 def lead_weights(stored: Sequence[str]) -> dict[str, np.ndarray]:
@@ -56,9 +58,12 @@ def lead_weights(stored: Sequence[str]) -> dict[str, np.ndarray]:
 
 
 def mix(stored_mv: np.ndarray, weights: Sequence[np.ndarray]) -> np.ndarray:
-    """Weighted sums of rows. A gap in one row reaches only the leads that are built from it."""
+    """Weighted sums of the rows of `stored_mv` (lead x sample), one for each of `weights`.
+
+    A gap in one row reaches only the leads that are built from it.
+    """
     mixed = np.zeros((len(weights), stored_mv.shape[1]), np.float32)
     for row, lead in zip(mixed, weights, strict=True):
-        for source in np.flatnonzero(np.abs(lead) > 1e-9):
+        for source in np.flatnonzero(np.abs(lead) > _NO_WEIGHT):
             row += np.float32(lead[source]) * stored_mv[source]
     return mixed

@@ -11,12 +11,15 @@ import numpy as np
 
 from ..errors import RecordingError
 from .derived import lead_weights, mix
+from .device_intervals import DeviceIntervals
 from .leads import LIMB_LEADS, STANDARD_LEADS, VCG_LEADS, normalise_names
 
-MIN_FS_HZ, MAX_FS_HZ = 50.0, 32_000.0
-MAX_LEADS = 256
-MAX_DURATION_S = 31 * 86_400.0
-_CHUNK_VALUES = 2_000_000
+MIN_FS_HZ = 50.0  # below it, a QRS complex is under five samples wide
+MAX_FS_HZ = 32_000.0  # the fastest that electrocardiographs sample, to catch pacing pulses
+MAX_LEADS = 256  # a body surface map
+DAY_S = 86_400.0
+MAX_DURATION_S = 31 * DAY_S  # a month's patch recorder
+_CHUNK_VALUES = 2_000_000  # 8 MB
 
 SampleReader = Callable[[int, int], np.ndarray]
 """Gives the stored leads from `start` to `stop`, both inside the recording: lead x sample, mV."""
@@ -31,7 +34,7 @@ class Event(NamedTuple):
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to read a file. The first three fill in what it leaves unsaid, and never override it.
+    """How to read a file. `fs_hz` and `unit` overrule it; `leads` names what it leaves unnamed.
 
     `rename`, `drop`, `invert` and `rescale` name leads as they are called before renaming.
     """
@@ -45,6 +48,10 @@ class ReadOptions:
     drop: tuple[str, ...] = ()
     invert: tuple[str, ...] = ()
     rescale: tuple[tuple[str, float], ...] = ()
+    gain: float | None = None
+    """For a file of a converter's raw steps: the steps in one `unit`, or in 1 mV."""
+    zero: float | None = None
+    """For such a file: the step that stands for 0 V."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +74,15 @@ class Recording:
     """The channels of its file that were not read."""
     start_time: time | None = None
     """The time of day of the first sample. The date is not kept, as it can identify a patient."""
+    fs_origin: str = ""
+    """Where the rate was found, such as "the header" or "the variable ecg.fs"."""
+    unit_origin: str = ""
+    """Where the unit was found."""
+    overruled_fs_hz: float | None = None
+    """The rate that the file states, if the user has given another."""
+    device_intervals: DeviceIntervals = field(default_factory=DeviceIntervals)
+    is_former_reading: bool = False
+    """Whether it is a saved project's signal, which its file gives only under earlier rules."""
 
     def __post_init__(self) -> None:
         if not MIN_FS_HZ <= self.fs_hz <= MAX_FS_HZ:
@@ -82,14 +98,14 @@ class Recording:
             raise RecordingError(f"{self.name} holds no samples.")
         if self.duration_s > MAX_DURATION_S:
             raise RecordingError(
-                f"{self.name} is longer than the limit of {MAX_DURATION_S / 86_400:g} days."
+                f"{self.name} is longer than the limit of {MAX_DURATION_S / DAY_S:g} days."
             )
 
     @classmethod
     def from_array(
         cls, signal_mv: np.ndarray, fs_hz: float, leads: Sequence[str], name: str = "recording"
     ) -> "Recording":
-        """A recording from a lead x sample array in mV."""
+        """A recording from a lead x sample array in mV, with a name in `leads` for each row."""
         samples = np.array(signal_mv, np.float32, ndmin=2)
         if samples.ndim != 2 or len(samples) != len(leads):
             raise RecordingError(
@@ -105,9 +121,18 @@ class Recording:
         return self.n_samples / self.fs_hz
 
     @property
+    def file_time_scale(self) -> float:
+        """The recording's seconds in one of its file's: 1, unless the rate was overruled."""
+        return (self.overruled_fs_hz or self.fs_hz) / self.fs_hz
+
+    @property
     def as_stored(self) -> "Recording":
         """Every sample of the file, the calibration pulse too."""
         return replace(self, calibration_start=None)
+
+    def with_warnings(self, *warnings: str) -> "Recording":
+        """The same recording with more warnings, each of them once."""
+        return replace(self, warnings=tuple(dict.fromkeys([*self.warnings, *warnings])))
 
     @cached_property
     def _weights(self) -> dict[str, np.ndarray]:
@@ -127,7 +152,10 @@ class Recording:
         return tuple(n for n in self.all_leads if n in self.leads or n not in VCG_LEADS)
 
     def read(self, start: int, stop: int, leads: Sequence[str] | None = None) -> np.ndarray:
-        """Lead x sample in mV, the stored leads by default. NaN in gaps and past either end."""
+        """Samples `start` up to `stop` as lead x sample in mV; by default of the stored leads.
+
+        NaN in gaps and past either end.
+        """
         stored = np.full((len(self.leads), max(stop - start, 0)), np.nan, np.float32)
         first, last = max(start, 0), min(stop, self.calibration_start or self.n_samples)
         if first < last:

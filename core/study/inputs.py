@@ -6,15 +6,24 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from ..errors import RepolarError
-from ..export.tables import STUDY_FILES, record_files
-from ..formats.registry import locate, records_among
+from ..export.outputs import REPORT, STUDY_FILES, WFDB, WORKBOOK
+from ..export.tables import record_files
+from ..formats.archives import record_name
+from ..formats.folders import PassedOver, sort_files
+from ..formats.recognition import locate
 from ..project.project import is_project_path
 from ..recording.recording import ReadOptions
 
+__all__ = ["PASSED_OVER", "Input", "PassedOver", "gather_inputs", "records_in"]
+
+PASSED_OVER = "passed_over.csv"
 _LIST_NAME = re.compile(r"(?<![a-z])(?:rri?|ibi)$", re.IGNORECASE)
+_IS_A_LIST = "Its name is that of a list of intervals."
+_BESIDE_A_PROJECT = re.compile(r"\.repolar\.(?:journal|lock)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -25,8 +34,13 @@ class Input:
     """What this file does not state, in place of a run's reader flags."""
 
 
-def records_in(folder: Path, skip: Path | None = None) -> list[Path]:
-    """Recordings and projects in a folder and below it, but not in `skip` or hidden folders."""
+def records_in(
+    folder: Path, skip: Path | None = None, passed_over: list[PassedOver] | None = None
+) -> list[Path]:
+    """Recordings and projects in a folder and below it, but not in `skip` or hidden folders.
+
+    `passed_over` gets the other files, but for Repolar's own and those that belong to a recording.
+    """
     found = []
     for parent, folders, names in os.walk(folder):
         here = Path(parent)
@@ -35,26 +49,50 @@ def records_in(folder: Path, skip: Path | None = None) -> list[Path]:
         )
         files = [here / name for name in names if not name.startswith((".", "~$"))]
         projects = [file for file in files if is_project_path(file)]
-        others = [f for f in files if not is_project_path(f) and not _is_side_table(f)]
-        found += sorted(projects + records_among(others), key=_natural_order)
+        others = [file for file in files if not (is_project_path(file) or _is_own_output(file))]
+        records, unread = sort_files([file for file in others if not _is_interval_list(file)])
+        found += sorted(projects + records, key=_natural_order)
+        unread += [PassedOver(file, _IS_A_LIST) for file in filter(_is_interval_list, others)]
+        if passed_over is not None:
+            passed_over += sorted(unread, key=lambda other: _natural_order(other.path))
     return found
 
 
-def _is_side_table(path: Path) -> bool:
-    """Repolar's own tables, and lists of intervals, whose columns can pass for a signal."""
-    name = path.name.lower()
-    endings = [table.name for table in record_files(Path(), "").values()]
-    is_list = path.suffix.lower() in (".csv", ".txt") and bool(_LIST_NAME.search(path.stem))
-    return name in STUDY_FILES or name.endswith((*endings, "truth.csv")) or is_list
+def _is_own_output(path: Path) -> bool:
+    """Some of Repolar's tables have columns that can pass for a signal."""
+    name = re.sub(r"\.parquet$", ".csv", path.name.lower())
+    return (
+        name in (*STUDY_FILES, PASSED_OVER)
+        or name.endswith(_own_endings())
+        or bool(_BESIDE_A_PROJECT.search(name))
+    )
 
 
-def gather_inputs(paths: Iterable[Path], output: Path | None = None) -> list[Input]:
-    """A path that leads to no record stays in the list, so that it is reported as failed."""
+@cache
+def _own_endings() -> tuple[str, ...]:
+    tables = (table.name for table in record_files(Path(), "").values())
+    return (*tables, "truth.csv", f".{REPORT}", f".{WFDB}", f".{WORKBOOK}")
+
+
+def _is_interval_list(path: Path) -> bool:
+    return path.suffix.lower() in (".csv", ".txt") and bool(_LIST_NAME.search(path.stem))
+
+
+def gather_inputs(
+    paths: Iterable[Path], output: Path | None = None, passed_over: list[PassedOver] | None = None
+) -> list[Input]:
+    """A path that leads to no record stays in the list, so that it is reported as failed.
+
+    `passed_over` gets, once each, the files of the folders that are not in the list.
+    """
     files: dict[Path, Path] = {}
     for path in paths:
-        inside = records_in(path, output and output.resolve()) if path.is_dir() else []
+        inside = records_in(path, output and output.resolve(), passed_over) if path.is_dir() else []
         for file in inside or [_main_file(path)]:
             files.setdefault(file.resolve(), Path(os.path.normpath(file.absolute())))
+    if passed_over:
+        others = {other.path.resolve(): other for other in passed_over}
+        passed_over[:] = [other for file, other in others.items() if file not in files]
     records = list(files.values())
     return [Input(*pair) for pair in zip(_unique_names(records), records, strict=True)]
 
@@ -74,9 +112,11 @@ def _main_file(path: Path) -> Path:
 
 def _unique_names(paths: list[Path]) -> list[str]:
     """Stems; on a clash, with the kind of file if they share a folder, then with their folders."""
-    twins = Counter((path.parent, path.stem.casefold()) for path in paths)
+    twins = Counter((path.parent, record_name(path).casefold()) for path in paths)
     names = [
-        path.stem if twins[path.parent, path.stem.casefold()] == 1 else path.name.replace(".", "_")
+        record_name(path)
+        if twins[path.parent, record_name(path).casefold()] == 1
+        else path.name.replace(".", "_")
         for path in paths
     ]
     for depth in range(max((len(path.parents) for path in paths), default=0)):

@@ -24,6 +24,7 @@ from ...core.study.batch.local import default_jobs
 from ...core.study.batch.options import BatchOptions
 from ...core.study.batch.patterns import find_records
 from ...core.study.batch.run import Tally, run_batch
+from ...core.study.inputs import PassedOver
 from ..widgets.labels import plain_label
 from .batch_fields import OutputChoices, PathField, side_button, typed_path
 from .batch_task import TaskDialog, Work
@@ -89,7 +90,7 @@ class BatchDialog(TaskDialog):
         self.form.addRow("", _row(self.projects, self.force))
         self.form.addRow("Settings", self.settings)
         self.form.addRow("Corrections", _row(self.corrections, self.propagate))
-        self.form.addRow("If a file omits it", _row(self.rate, self.unit, self.leads))
+        self.form.addRow("Read every file with", _row(self.rate, self.unit, self.leads))
         self.form.addRow("Processes", _row(self.jobs, plain_label("or on Dask"), self.scheduler))
         self.inputs.setFocus()
 
@@ -138,9 +139,11 @@ class BatchDialog(TaskDialog):
                 progress(tally.describe(), tally.fraction)
 
             progress("Looking for records", 0)
-            records = find_records(paths, output, prefer_projects)
-            tally = run_batch(records, options, jobs, scheduler, watch)
+            passed_over: list[PassedOver] = []
+            records = find_records(paths, output, prefer_projects, passed_over)
+            failures.extend(f"{file.name} passed over: {reason}" for file, reason in passed_over)
+            tally = run_batch(records, options, jobs, scheduler, watch, passed_over)
             skipped = f" Done before, and skipped: {tally.n_skipped}." if tally.n_skipped else ""
-            return f"{tally.n_ok} ok, {tally.n_failed} failed.{skipped}"
+            return f"{tally.outcome()}.{skipped}"
 
         return work

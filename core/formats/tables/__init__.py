@@ -1,1 +1,1 @@
-"""Signals as columns of numbers: text files, workbooks, and MATLAB and NumPy arrays."""
+"""Tables with a column for each lead: text, workbooks and Parquet."""

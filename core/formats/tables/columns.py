@@ -2,42 +2,38 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...errors import RecordingError
 from ..channels import Channel, is_surely_other, names_ecg, with_ecg_marked, words
-from ..source import Samples, Source, Usual
-from ..units import mv_per_unit
-from .timing import Timing, find_timing, infer_unit_s
+from ..source import Rate, Samples, Source, Usual
+from ..units import mv_per_unit, seconds_per_unit
+from .preamble import Preamble
+from .timing import COUNTER, LARGEST_NUMBER, TimeColumn, rate_and_timing
 
-_TIME_UNITS = {
-    1.0: r"s|secs?|seconds?|sek|sekunden", 1e-3: r"ms|msecs?|milli\w*", 1e-9: r"ns|nanos\w*",
-    1e-6: r"[uµμ]s|usecs?|micros\w*", 60.0: r"mins?|minutes?", 3600.0: r"hours?",
-}  # fmt: skip
 _TIME = words(r"t|tm|\w*time\w*|ts|date\w*|elapsed|zeit\w*|temps|tiempo|tijd|tid|datum")
-_COUNTER = words(r"samples?(?: ?#| ?(?:no|nr|number))?|index|idx|n?seq|n|no|nr|row|frame|counter")
 _BRACKETS = re.compile(r"(.*?)\s*[(\[{]\s*(?:in )?([^()\[\]{}]*?)\s*[)\]}]\s*")
 _LAST_WORD = re.compile(r"(.*?)(?: in |[\s_/,.-]+|(?<=[A-Z])(?=[muµ]V$))([^\s_/,.-]+)")
 _RAW_UNIT = re.compile(r"adu|adc|counts?|lsb|bits?|raw|a\.?u\.?|digital", re.IGNORECASE)
-_INTERVAL = re.compile(r"(0\.\d+) sec")  # the unit of rdsamp's "sample interval"
-_TELLING_ROWS = 2000
-
-
-def time_unit_s(unit: str) -> float | None:
-    found = (s for s, spelled in _TIME_UNITS.items() if re.fullmatch(spelled, unit, re.IGNORECASE))
-    return next(found, None)
+_LONGEST_TITLE = 80
+TELLING_ROWS = 2000
+"""The first rows, by which a column is judged."""
+_FEWEST_UNTITLED_TIMES = 20  # an ECG may rise for some samples on end, but not for so many
+_FEWEST_SAMPLES = 100
+_RISING_SHARE_OF_A_CLOCK = 0.6  # stamps that arrive in packets may step back
+_MOST_CHANNELS_TRIED = 64
+_NANOSECONDS_SINCE_1970 = 1e17  # any later than 1973
 
 
 def is_unit(text: str) -> bool:
-    return bool(mv_per_unit(text) or time_unit_s(text) or _RAW_UNIT.fullmatch(text))
+    """Whether it is a unit of voltage, of time, or of a converter's raw steps."""
+    return bool(mv_per_unit(text) or seconds_per_unit(text) or _RAW_UNIT.fullmatch(text))
 
 
 def heading(title: str, number: int, unit: str = "") -> Channel:
     """From a title such as "II (mV)" or "time_s"; `unit` is from a row of units."""
-    name = re.sub(r"(?i)\b([muµn]) v\b", r"\1V", " ".join(title.split())[:80])
+    name = re.sub(r"(?i)\b([muµn]) v\b", r"\1V", " ".join(title.split())[:_LONGEST_TITLE])
     if (parts := _BRACKETS.fullmatch(name)) and (
         is_unit(parts[2]) or is_surely_other(Channel("", parts[2]))
     ):
@@ -48,32 +44,75 @@ def heading(title: str, number: int, unit: str = "") -> Channel:
             name, unit = parts[1], parts[2]
     elif len(name) > 1 and is_unit(name) and not _RAW_UNIT.fullmatch(name):
         name, unit = "", name
-    return Channel(name or f"col{number}", unit, is_named=bool(name))
+    return Channel(name or f"col{number}", unit, is_named=bool(name), unit_origin="the titles")
 
 
 def is_time(column: Channel, values: np.ndarray) -> bool:
     """Whether it tells time or counts rows. `values` are its first."""
-    known = values[np.abs(values) < 1e30][:_TELLING_ROWS]
+    known = values[:TELLING_ROWS][np.abs(values[:TELLING_ROWS]) < LARGEST_NUMBER]
     if names_ecg(column.name) and column.name.lower() != "x":  # only as in "ECG time"
-        return bool(_TIME.search(column.name) or _COUNTER.search(column.name)) and _advances(
-            known, 1.0
-        )
-    if _TIME.search(column.name) or _COUNTER.fullmatch(column.name):
-        return _advances(known, 0.6) or not len(known) or bool(_TIME.fullmatch(column.name))
-    return not mv_per_unit(column.unit) and len(known) > 20 and _advances(known, 1.0)
+        is_titled_so = _TIME.search(column.name) or COUNTER.search(column.name)
+        return bool(is_titled_so) and _advances(known)
+    if _TIME.search(column.name) or COUNTER.fullmatch(column.name):
+        is_only_titled_so = bool(_TIME.fullmatch(column.name))
+        return _advances(known, _RISING_SHARE_OF_A_CLOCK) or not len(known) or is_only_titled_so
+    return not mv_per_unit(column.unit) and len(known) > _FEWEST_UNTITLED_TIMES and _advances(known)
 
 
-def _advances(values: np.ndarray, share: float) -> bool:
+def _advances(values: np.ndarray, share: float = 1.0) -> bool:
+    """Whether this share of the steps does not fall, and half as many rise."""
     steps = np.diff(values)
     return bool(len(steps) and np.mean(steps >= 0) >= share and np.mean(steps > 0) > 0.5 * share)
 
 
 def is_waveform(values: np.ndarray) -> bool:
     """Whether neighbouring values are alike, as they are not in a list of results."""
-    values = values[np.abs(values) < 1e30].astype(np.float64)
-    if len(values) < 100 or not np.ptp(values) or _advances(values, 1.0):
+    values = values[np.abs(values) < LARGEST_NUMBER].astype(np.float64)
+    if len(values) < _FEWEST_SAMPLES or not np.ptp(values) or _advances(values):
         return False
     return bool(np.var(np.diff(values)) < np.var(values))
+
+
+def looks_like_ecg(source: Source) -> bool:
+    """For a store of any numbers: whether a channel is named as an ECG, or has a waveform."""
+    if any(channel.is_ecg and names_ecg(channel.name) for channel in source.channels):
+        return True
+    possible = [n for n, channel in enumerate(source.channels) if not is_surely_other(channel)]
+    for number in possible[:_MOST_CHANNELS_TRIED]:
+        samples = source.load([number], [1.0])
+        if is_waveform(samples.reader(0, min(samples.n_samples, TELLING_ROWS))[0]):
+            return True
+    return False
+
+
+def signal_columns(columns: Sequence[Channel], preamble: Preamble) -> tuple[Channel, ...]:
+    """With the ECG marked, and with what the preamble says where a title says nothing."""
+    unit, origin, doubt = preamble.unit
+    signals = [
+        column if column.unit else replace(column, unit=unit, unit_origin=origin, unit_doubt=doubt)
+        for column in columns
+    ]
+    if preamble.lead and len(signals) == 1 and not signals[0].is_named:
+        signals = [replace(signals[0], name=preamble.lead, is_named=True)]
+    return with_ecg_marked(signals, any_name=True)
+
+
+def usual_unit(titles: list[str], first_column: np.ndarray | None) -> dict[str, Usual]:
+    """The unit that two programs mean by tables which state none."""
+    titles = [title.lower() for title in titles]
+    has_nanoseconds = first_column is not None and first_column[0] > _NANOSECONDS_SINCE_1970
+    if titles[0] == "time_s":
+        writer = "repolar convert"
+    elif titles[:2] == ["time", "ecg"] and has_nanoseconds:
+        writer = "Polar's ECGLogger"
+    else:
+        return {}
+    warning = f"The file states no unit. It is laid out as by {writer}, so mV is assumed"
+    return {"unit": Usual("mV", f"{warning}; --unit sets another.")}
+
+
+ColumnReader = Callable[[list[int], int, int], np.ndarray]
+"""Gives some columns from one row up to another: column x row, as float32."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,22 +121,15 @@ class Table:
 
     columns: Sequence[Channel]
     n_rows: int
-    read: Callable[[list[int], int, int], np.ndarray]
-    """Column x row, as float32."""
-    fs_hz: float | None = None
+    read: ColumnReader
+    stated_rate: Rate
     usual: Mapping[str, Usual] = field(default_factory=dict)
     warnings: Sequence[str] = ()
 
 
-def table_source(path: Path, table: Table, timing: Timing | None) -> Source:
-    fs_hz, warnings = table.fs_hz, [*table.warnings, *(timing.warnings if timing else ())]
-    if timing and not (fs_hz and abs(timing.fs_hz / fs_hz - 1) < 0.002):
-        if fs_hz:
-            warnings.append(
-                f"The file states {fs_hz:g} Hz, but its times show {timing.fs_hz:g} Hz, "
-                "which is used."
-            )
-        fs_hz = timing.fs_hz
+def table_source(table: Table, times: Sequence[TimeColumn]) -> Source:
+    """The table at the rate that it states or its `times` show, with missing rows as gaps."""
+    rate, timing = rate_and_timing(table.stated_rate, times)
     places = timing.places if timing else None
 
     def load(chosen: list[int], scales: list[float]) -> Samples:
@@ -111,31 +143,7 @@ def table_source(path: Path, table: Table, timing: Timing | None) -> Source:
                 out_mv[:, places[first:last] - start] = table.read(chosen, first, last) * scale
             return out_mv
 
-        return Samples(fs_hz, table.n_rows if places is None else int(places[-1]) + 1, read)
+        n_samples = table.n_rows if places is None else int(places[-1]) + 1
+        return Samples(n_samples, read, timing.warnings if timing else ())
 
-    return Source(
-        channels=with_ecg_marked(table.columns, any_name=True),
-        load=load,
-        states_rate=fs_hz is not None,
-        usual=table.usual,
-        warnings=tuple(warnings),
-    )
-
-
-def best_timing(path: Path, times: Sequence[tuple[Channel, np.ndarray]]) -> Timing | None:
-    """Of several clocks, the steadiest: a sensor's own is better than the phone's."""
-    timings, errors = [], []
-    for column, stamps in times:
-        unit_s = time_unit_s(column.unit)
-        if interval := _INTERVAL.fullmatch(column.unit):
-            unit_s = float(interval[1])
-        if unit_s is None and not _COUNTER.fullmatch(column.name):
-            unit_s = infer_unit_s(stamps)
-        if unit_s and np.isfinite(stamps).any():
-            try:
-                timings.append(find_timing(path, stamps, unit_s))
-            except RecordingError as error:
-                errors.append(error)
-    if errors and not timings:
-        raise errors[0]
-    return min(timings, key=lambda timing: timing.stray_s, default=None)
+    return Source(tuple(table.columns), load, lambda _: rate, table.usual, tuple(table.warnings))

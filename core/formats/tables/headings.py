@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...errors import RecordingError
 from ..channels import is_surely_other, names_ecg, words
+from ..units import mv_per_unit
 from .cells import Kind, Row
 from .columns import heading, is_unit
 from .preamble import UNIT_KEY
@@ -14,6 +15,8 @@ _PERSONAL = words(r"\w*name|nom|nombre|nome|patient\w*|subject|birth\w*|dob|gebu
 _LIST_KEY = re.compile(
     r"#?\s*(?:(channel ?titles?|leads?|labels?)|(unit ?names?|units?))\s*[=:]+", re.I
 )
+_RANGE_KEY = re.compile(r"range\s*=", re.IGNORECASE)
+_LONGEST_KNOWN_TITLE = 24  # characters; a longer one is a sentence
 
 
 def find_headings(
@@ -34,7 +37,7 @@ def find_headings(
         if len(row) == width - 1 > 0 and len(filled) == len(row) and any(map(names_ecg, row)):
             row = ["", *row]  # R writes no title over its row names
         elif not len(used) - 1 <= len(filled) <= max(len(used) + 1, width):
-            if sum(map(is_lead, filled)) > 1 and not _LIST_KEY.fullmatch(row[0]):
+            if sum(map(_is_only_lead, filled)) > 1 and not _LIST_KEY.fullmatch(row[0]):
                 raise RecordingError(
                     f"{path.name} has {len(filled)} titles over {len(used)} columns of numbers. "
                     "If it has decimal commas, save it with semicolons between the columns."
@@ -55,7 +58,13 @@ def find_headings(
 
 
 def is_lead(title: str) -> bool:
-    return names_ecg(heading(title, 0).name) and len(title) < 24
+    """Whether a column's title names an ECG."""
+    return names_ecg(heading(title, 0).name) and len(title) < _LONGEST_KNOWN_TITLE
+
+
+def _is_only_lead(cell: str) -> bool:
+    """Unlike "ECG unit: mV"."""
+    return is_lead(cell) and not re.search(r"[:=]", cell)
 
 
 def _is_unit_row(cells: list[str]) -> bool:
@@ -66,7 +75,7 @@ def _is_unit_row(cells: list[str]) -> bool:
 def _is_known_title(title: str) -> bool:
     """Over one or two columns, any other line may as well be the patient's name."""
     column = heading(title, 0)
-    if len(column.name) > 24 or re.search(r"\d ?Hz|[:=]", title, re.IGNORECASE):
+    if len(column.name) > _LONGEST_KNOWN_TITLE or re.search(r"\d ?Hz|[:=]", title, re.IGNORECASE):
         return False
     if re.search(r"[,;\t]", title) and not is_lead(title):  # a key and its value
         return False
@@ -78,10 +87,19 @@ def _is_known_title(title: str) -> bool:
 def listed_headings(
     above: list[Row], titles: list[str], units: list[str]
 ) -> tuple[list[str], list[str]]:
-    """Rows such as LabChart's "ChannelTitle=" and "UnitName=" list the last columns."""
+    """Rows such as LabChart's "ChannelTitle=", "UnitName=" and "Range=" list the last columns."""
+    ranges = [""] * len(titles)
     for key, *listed in above:
         listed = [cell for cell in listed if cell]
-        if (kind := _LIST_KEY.fullmatch(key)) and 0 < len(listed) <= len(titles):
-            listed = [""] * (len(titles) - len(listed)) + listed
+        if not 0 < len(listed) <= len(titles):
+            continue
+        listed = [""] * (len(titles) - len(listed)) + listed
+        if kind := _LIST_KEY.fullmatch(key):
             titles, units = (listed, units) if kind[1] else (titles, listed)
-    return titles, units
+        elif _RANGE_KEY.fullmatch(key):
+            ranges = [cell.rpartition(" ")[2] for cell in listed]
+    # A channel that LabChart has not converted has * for a unit, and that of its range.
+    return titles, [
+        of_range if mv_per_unit(of_range) and unit in ("", "*") else unit
+        for unit, of_range in zip(units, ranges, strict=True)
+    ]

@@ -15,12 +15,13 @@ from ...errors import RecordingError
 from ...kernels import runs
 from ..source import Source, as_samples
 from .cells import Row, parse_clock, parse_numbers
-from .columns import Table, best_timing, table_source
+from .columns import Table, table_source
 from .layout import Layout
-from .timing import past_midnight
+from .timing import LARGEST_NUMBER, TimeColumn, past_midnight
 
 _IN_MEMORY_BYTES = 64_000_000
-_FEWEST_EMPTY_ROWS_OF_A_GAP = 5
+_FEWEST_EMPTY_ROWS_OF_A_GAP = 5  # fewer are spacing
+_TIMED_SHARE = 0.9  # of the rows with values, above which a row without a time is a note
 
 
 class Block(NamedTuple):
@@ -36,19 +37,20 @@ class Block(NamedTuple):
 
 
 def parse_rows(rows: Sequence[Row], layout: Layout) -> Block:
+    """Cell by cell, for rows that may hold anything."""
     cells = list(zip_longest(*rows, fillvalue=""))
     cells += [("",) * len(rows)] * (layout.width - len(cells))
     signals = np.empty((len(rows), len(layout.signals)))
     has_text = np.zeros(signals.shape, bool)
     for place, column in enumerate(layout.signals):
-        signals[:, place], unread = parse_numbers(cells[column], layout.decimals[column])
+        signals[:, place], unread = parse_numbers(cells[column], layout.decimal)
         has_text[unread, place] = True
     times = np.empty((len(rows), len(layout.times)))
     for place, column in enumerate(layout.times):
         if column in layout.clocks:
             times[:, place] = parse_clock(cells[column])
         else:
-            times[:, place] = parse_numbers(cells[column], layout.decimals[column])[0]
+            times[:, place] = parse_numbers(cells[column], layout.decimal)[0]
     is_empty = np.zeros(len(rows), bool)
     for row in np.flatnonzero(np.isnan(signals).all(axis=1) & np.isnan(times).all(axis=1)).tolist():
         words = "".join(rows[row]).strip()
@@ -75,7 +77,7 @@ class _Scratch:
 
 
 def rows_source(path: Path, layout: Layout, blocks: Iterable[Block], warnings: list[str]) -> Source:
-    """`warnings` may grow while the blocks are made."""
+    """The recording that the blocks make. `warnings` may grow while they are made."""
     if not layout.signals:
         found = ", ".join(column.name for column in layout.times.values())
         raise RecordingError(f"{path.name} holds no ECG, only times or counts: {found}.")
@@ -85,7 +87,7 @@ def rows_source(path: Path, layout: Layout, blocks: Iterable[Block], warnings: l
     is_ecg = np.array([column.is_ecg for column in columns])
     parts, is_filled = [], np.zeros(len(columns), bool)
     for block in blocks:
-        scratch.append(np.clip(block.signals, -1e30, 1e30) * gains + offsets)
+        scratch.append(np.clip(block.signals, -LARGEST_NUMBER, LARGEST_NUMBER) * gains + offsets)
         is_filled |= np.isfinite(block.signals).any(axis=0)
         has_value = np.isfinite(block.signals).any(axis=1)
         parts.append(
@@ -104,11 +106,11 @@ def rows_source(path: Path, layout: Layout, blocks: Iterable[Block], warnings: l
         )
     stamps = stamps if kept.all() else stamps[kept]
     times = [
-        (column, past_midnight(own) if n in layout.clocks else own)
+        TimeColumn(column.name, column.unit, past_midnight(own) if n in layout.clocks else own)
         for (n, column), own in zip(layout.times.items(), stamps.T, strict=True)
     ]
     del stamps
-    if (timing := best_timing(path, times)) is None and not times:
+    if not times:
         kept |= _empty_rows_that_are_gaps(kept, warnings)
     n_rows = int(kept.sum())
     stored = None if kept[:n_rows].all() else np.flatnonzero(kept)
@@ -120,8 +122,8 @@ def rows_source(path: Path, layout: Layout, blocks: Iterable[Block], warnings: l
         return scratch.read(wanted[0], wanted[-1] + 1)[wanted - wanted[0]].T[chosen]
 
     preamble = layout.preamble
-    table = Table(columns, n_rows, read, preamble.fs_hz, preamble.usual, warnings)
-    return replace(table_source(path, table, timing), channels=tuple(columns))
+    table = Table(columns, n_rows, read, preamble.rate, preamble.usual, warnings)
+    return table_source(table, times)
 
 
 def _rows_of_the_table(
@@ -130,7 +132,7 @@ def _rows_of_the_table(
     """Not the empty rows, nor notes and totals under the table."""
     kept, has_time = ~is_empty, np.isfinite(stamps).all(axis=1)
     has_time &= stamps.shape[1] > 0
-    told = has_time if has_time.sum() > 0.9 * has_value.sum() else has_value
+    told = has_time if has_time.sum() > _TIMED_SHARE * has_value.sum() else has_value
     if told.any():
         kept[len(told) - told[::-1].argmax() :] = False
     return kept

@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -12,16 +13,21 @@ import numpy as np
 from ...errors import RecordingError
 from ...files import decode_text, read_start, text_encoding
 from ..source import NotRecognised, Source, require_size
+from .along_rows import turned_lines
 from .cells import Row, kind_of, tidy
-from .layout import FEWEST_ROWS, Layout, find_layout
-from .preamble import APPLE_WATCH
+from .layout import Layout, find_layout
+from .preamble import APPLE_WATCH, Preamble
 from .rows import Block, parse_rows, rows_source
 
 MAX_TEXT_BYTES = 8_000_000_000
 MAX_LINE_CHARACTERS = 100_000
-_START_BYTES, _START_LINES = 400_000, 3000
-_BLOCK_CHARACTERS, _MANY_CELLS = 2_000_000, 80_000
+_START_BYTES, _START_LINES = 400_000, 3000  # from which the layout is found
+_LISTING_LINES = 1200  # by which a file in a folder is judged
+_BLOCK_CHARACTERS = 2_000_000
+_MANY_CELLS = 80_000  # fewer are parsed before pandas would be imported
+# In place of a separator: any run of spaces; none, as there is one column; and Apple's one column.
 _SPACES, _NONE, _ONE_NUMBER = " ", "\x1f", "\x1e"
+_MOST_LINES = 0.7  # the share that must show a separator
 _SPLIT_NUMBER = re.compile(r'(?<=\d)"?[,;\t] ?"?(?=\d+$)')
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19\x1b-\x1f]")
 _SPACED_CELL = re.compile(
@@ -33,40 +39,81 @@ _QUOTED = re.compile(r'"[^"]*"')
 
 
 def is_text(start: bytes) -> bool:
+    """Whether these are the first bytes of a text, in any usual encoding."""
     text = decode_text(start)
     is_mostly_ascii = 2 * len(text.encode("ascii", "ignore")) > len(text)  # any bytes are UTF-16
     return is_mostly_ascii and len(_CONTROL.findall(text)) <= len(text) // 100
 
 
 def open_text(path: Path) -> Source:
-    require_size(path, MAX_TEXT_BYTES)
-    encoding, separator, layout = _examine(path, _START_LINES)
-    if layout is None:
-        raise NotRecognised(path)
-    warnings: list[str] = []
-    return rows_source(path, layout, _blocks(path, encoding, separator, layout, warnings), warnings)
+    """A table with a column for each lead, or with a row for each."""
+    if turned := turned_lines(path, read_start(path, _START_BYTES)):
+        return lines_source(path, iter(turned), separator="\t")
+    return lines_source(path, read_lines(path))
 
 
 def text_looks_like_ecg(path: Path) -> bool:
-    layout = _examine(path, 1200)[2]
+    """By its first lines: whether it is a table of samples, and not one of results."""
+    start = read_start(path, _START_BYTES)
+    turned = turned_lines(path, start)
+    lines = turned or decode_text(start).split("\n")
+    lines = (lines[:-1] if len(start) == _START_BYTES else lines)[:_LISTING_LINES]
+    separator = "\t" if turned else _separator(path, lines, n_columns=0)
+    layout = find_layout(path, _split(lines, separator), lines)
     return layout is not None and layout.looks_like_ecg
 
 
-def _examine(path: Path, n_lines: int) -> tuple[str, str, Layout | None]:
-    start = read_start(path, _START_BYTES)
-    lines = decode_text(start).split("\n")
-    lines = (lines[:-1] if len(start) == _START_BYTES else lines)[:n_lines]
-    if len(lines) < 2 * FEWEST_ROWS and max(map(len, lines), default=len(start)) > 5000:
-        if len(re.findall(r"\d[,;\s]+-?\d", decode_text(start[:5000]))) > 100:
-            raise RecordingError(
-                f"{path.name} has its samples along lines; Repolar needs a column for each lead."
-            )
-        return "", "", None
-    separator = _separator(path, [line.strip(" ") for line in lines])
-    return text_encoding(start), separator, find_layout(path, _split(lines, separator), lines)
+def read_lines(path: Path) -> Iterator[str]:
+    """The file's lines without their ends. The last is empty, unless its end is missing."""
+    require_size(path, MAX_TEXT_BYTES)
+    return chain.from_iterable(_runs_of_lines(path))
 
 
-def _separator(path: Path, lines: list[str]) -> str:
+def _runs_of_lines(path: Path) -> Iterator[list[str]]:
+    last = ""
+    with path.open(
+        encoding=text_encoding(read_start(path, _START_BYTES)), errors="replace"
+    ) as file:
+        while text := file.read(_BLOCK_CHARACTERS):
+            *lines, last = (last + text).replace("\xa0", " ").split("\n")
+            if len(last) > MAX_LINE_CHARACTERS:
+                raise RecordingError(
+                    f"{path.name} has a line of over {MAX_LINE_CHARACTERS:,} characters."
+                )
+            yield lines
+    yield [last.rstrip("\x1a\0")]
+
+
+def lines_source(
+    path: Path, lines: Iterator[str], separator: str = "", device: Preamble | None = None
+) -> Source:
+    """The table in `lines`, which are of `path`. `device` is as for `find_layout`."""
+    head, n_characters = [], 0
+    for line in islice(lines, _START_LINES):
+        head.append(line)
+        if (n_characters := n_characters + len(line) + 1) > _START_BYTES:
+            break
+    separator = separator or _separator(path, head, len(device.columns or ()) if device else 0)
+    if (layout := find_layout(path, _split(head, separator), head, device)) is None:
+        raise NotRecognised(path)
+    warnings: list[str] = []
+    data = chain(head[layout.first_row :], lines)
+    lines_per_block = 1 + _BLOCK_CHARACTERS * len(head) // n_characters
+    blocks = _blocks(path, _in_lists(data, lines_per_block), separator, layout, warnings)
+    return rows_source(path, layout, blocks, warnings)
+
+
+def _in_lists(lines: Iterator[str], length: int) -> Iterator[tuple[list[str], bool]]:
+    """Each with whether it is the last."""
+    following = list(islice(lines, length))
+    while current := following:
+        following = list(islice(lines, length))
+        yield current, not following
+
+
+def _separator(path: Path, lines: list[str], n_columns: int) -> str:
+    """`n_columns` is 0 unless a device's header has told it."""
+    lines = [line.strip(" ") for line in lines]
     if any(map(APPLE_WATCH.search, lines[:20])):
         return _ONE_NUMBER
     filled = [line for line in lines if line.strip(",;\t")]
@@ -74,26 +121,25 @@ def _separator(path: Path, lines: list[str]) -> str:
     sample = [_QUOTED.sub("_", line) for line in numeric[len(numeric) // 2 :]]
 
     def most(has: Sequence[object]) -> bool:
-        return sum(map(bool, has)) > 0.7 * len(has)
+        return sum(map(bool, has)) > _MOST_LINES * len(has)
 
     for separator in "\t;|":
         if most([separator in line.strip("\t") for line in sample]):
             return separator
     cells = [line.split() for line in sample[:200]]
-    if most(
-        [
-            len(row) > 1
-            and all(kind_of(c) in ("number", "clock") for c in row)
-            and not any(c.endswith(",") for c in row)
-            for row in cells
-        ]
-    ):
+    if most([_are_spaced_numbers(row) for row in cells]):
         return _SPACES
     if not any("," in line for line in sample):
         return _SPACES if most([len(row) > 1 for row in cells]) else ","
-    if most([_COMMA_NUMBER.fullmatch(line) for line in sample]):
+    if n_columns < 2 and most([_COMMA_NUMBER.fullmatch(line) for line in sample]):
         return _comma_or_none(path, filled)
     return ","
+
+
+def _are_spaced_numbers(cells: list[str]) -> bool:
+    return len(cells) > 1 and all(
+        kind_of(cell) in ("number", "clock") and not cell.endswith(",") for cell in cells
+    )
 
 
 def _comma_or_none(path: Path, lines: list[str]) -> str:
@@ -101,18 +147,15 @@ def _comma_or_none(path: Path, lines: list[str]) -> str:
     first = next(n for n, line in enumerate(lines) if _COMMA_NUMBER.fullmatch(line))
     pairs = [line.split(",") for line in lines[first:] if _COMMA_NUMBER.fullmatch(line)]
     title = lines[first - 1].split(",") if first else []
-    if any(
-        len(pair) == 1 or pair[0] == "-0" or re.match(r"0\d|.*[eE]", pair[1]) for pair in pairs[:-1]
-    ):
+    # No second number is written 05 or 5e3, and no first one -0.
+    if any(len(p) == 1 or p[0] == "-0" or re.match(r"0\d|.*[eE]", p[1]) for p in pairs[:-1]):
         return _NONE
-    counts = np.array([float(pair[0]) for pair in pairs])
-    if (
-        len(title) == 2
-        or (np.diff(counts) > 0).all()
-        or any(",-" in line for line in lines[first:])
-    ):
+    firsts = np.array([float(pair[0]) for pair in pairs])
+    first_counts_rows = (np.diff(firsts) > 0).all()
+    second_has_sign = any(",-" in line for line in lines[first:])
+    if len(title) == 2 or first_counts_rows or second_has_sign:
         return ","
-    if len(title) == 1 or np.abs(counts).max() < 10:
+    if len(title) == 1 or np.abs(firsts).max() < 10:  # as millivolts are
         return _NONE
     raise RecordingError(
         f"In {path.name}, {lines[first][:20]!r} may be one number or two. "
@@ -137,46 +180,38 @@ def _cells(line: str, separator: str) -> Row:
 
 
 def _blocks(
-    path: Path, encoding: str, separator: str, layout: Layout, warnings: list[str]
+    path: Path,
+    lists: Iterable[tuple[list[str], bool]],
+    separator: str,
+    layout: Layout,
+    warnings: list[str],
 ) -> Iterator[Block]:
-    with path.open(encoding=encoding, errors="replace") as file:
-        for _ in range(layout.first_row):
-            file.readline()
-        n_before = layout.first_row
-        while text := file.read(_BLOCK_CHARACTERS):
-            rest = file.readline(MAX_LINE_CHARACTERS)
-            if len(rest) == MAX_LINE_CHARACTERS:
-                raise RecordingError(
-                    f"{path.name} has a line of over {MAX_LINE_CHARACTERS:,} characters."
-                )
-            *lines, last = (text + rest).replace("\xa0", " ").rstrip("\x1a\0").split("\n")
-            if len(_split([last], separator)[0]) >= max([*layout.signals, *layout.times]) + 1:
-                lines.append(last)
-            elif kind_of(tidy(last)[:1]) == "number" or last.startswith("-"):
+    n_before, n_needed = layout.first_row, max([*layout.signals, *layout.times]) + 1
+    for lines, is_last in lists:
+        if is_last and (not lines[-1] or len(_split(lines[-1:], separator)[0]) < n_needed):
+            last = lines.pop()
+            if kind_of(tidy(last)[:1]) == "number" or last.startswith("-"):
                 warnings.append("The file is truncated: its last row is incomplete, and left out.")
-            yield _plain_block(lines, separator, layout) or _any_block(
-                path, _split(lines, separator), layout, n_before
-            )
-            n_before += len(lines)
+        yield _plain_block(lines, separator, layout) or _any_block(
+            path, _split(lines, separator), layout, n_before
+        )
+        n_before += len(lines)
 
 
 def _plain_block(lines: list[str], separator: str, layout: Layout) -> Block | None:
     """With pandas, for many lines that are all numbers. A few are not worth its import."""
-    marks = set(layout.decimals.values()) - {""}
-    if (
-        layout.clocks
-        or len(marks) > 1
-        or marks == {separator}
-        or len(lines) * layout.width < _MANY_CELLS
-    ):
+    if layout.clocks or layout.decimal == separator or len(lines) * layout.width < _MANY_CELLS:
+        return None
+    text = "\n".join(lines)
+    if not layout.decimal and "." in text:  # after whole numbers, 1.034 may be one too
         return None
     import pandas
 
     with suppress(ValueError):
         values = pandas.read_csv(
-            io.StringIO("\n".join(lines)),
+            io.StringIO(text),
             sep=r"\s+" if separator == _SPACES else separator,
-            decimal=next(iter(marks), "."),
+            decimal=layout.decimal or ".",
             header=None,
             dtype=np.float64,
             na_filter=False,

@@ -2,7 +2,7 @@
 
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from itertools import chain, islice
@@ -11,14 +11,18 @@ from typing import Any
 
 from ...errors import RecordingError
 from ..source import MAX_CHANNELS, MAX_LOADED_BYTES, Source, refusing_damage, require_at_most
+from . import along_rows
 from .cells import Row
 from .layout import Layout, find_layout
 from .rows import parse_rows, rows_source
 
-_START_ROWS, _BLOCK_ROWS, _MOST_ROWS = 3000, 20_000, 1_048_576
+_START_ROWS = 3000  # from which the layout is found
+_BLOCK_ROWS = 20_000
+_MOST_ROWS = 1_048_576  # of a sheet
 
 
 def open_workbook(path: Path) -> Source:
+    """The first sheet that looks like an ECG, or else the first with a table of numbers."""
     with _tables(path) as tables:
         if not tables:
             raise RecordingError(f"{path.name} holds no ECG: no sheet has columns of numbers.")
@@ -33,6 +37,7 @@ def open_workbook(path: Path) -> Source:
 
 
 def workbook_looks_like_ecg(path: Path) -> bool:
+    """Whether a sheet is a table of samples, and not one of results."""
     with _tables(path) as tables:
         return any(layout.looks_like_ecg for layout, _, _ in tables)
 
@@ -50,7 +55,7 @@ def _tables(path: Path) -> Iterator[list[tuple[Layout, Iterator[Row], int]]]:
         book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         for number, sheet in enumerate(book.worksheets, start=1):
             sheet.reset_dimensions()  # some writers misstate them
-            rows = map(_row, islice(sheet.iter_rows(values_only=True), _MOST_ROWS))
+            rows = _rows(path, number, islice(sheet.iter_rows(values_only=True), _MOST_ROWS))
             start = list(islice(rows, _START_ROWS))
             width = max(map(len, start), default=0)
             start = [[*row, *[""] * (width - len(row))] for row in start]
@@ -59,8 +64,31 @@ def _tables(path: Path) -> Iterator[list[tuple[Layout, Iterator[Row], int]]]:
         yield tables
 
 
-def _row(values: tuple[Any, ...]) -> Row:
-    row = [_text(value) for value in values[: MAX_CHANNELS + 2]]
+def _rows(path: Path, sheet: int, values: Iterator[Sequence[Any]]) -> Iterator[Row]:
+    """A sheet's rows as text; turned, if its samples run along them."""
+    rows = (_row(path, sheet, row) for row in values)
+    first = list(islice(rows, along_rows.MOST_LINES + 1))
+    long = [row for row in first if sum(map(bool, row)) >= along_rows.FEWEST_SAMPLES]
+    if 0 < len(long) <= along_rows.MOST_ROWS and len(first) <= along_rows.MOST_LINES:
+        yield from first[: first.index(long[0])]
+        yield from along_rows.turned(path, long)
+        return
+    for row in chain(first, rows):
+        require_at_most(path, len(row), MAX_CHANNELS + 1, "columns")
+        yield row
+
+
+def _row(path: Path, sheet: int, values: Sequence[Any]) -> Row:
+    """openpyxl fills a row up to its last cell, so one far to the right must not be walked."""
+    n_filled = len(values) - values.count(None)
+    if len(values) > MAX_CHANNELS + 1 and 2 * n_filled < len(values):
+        from openpyxl.utils import get_column_letter
+
+        raise RecordingError(
+            f"Sheet {sheet} of {path.name} has a cell in column {get_column_letter(len(values))}; "
+            f"Repolar reads up to {MAX_CHANNELS + 1:,} columns. Delete those beside the table."
+        )
+    row = [_text(value) for value in values]
     while row and not row[-1]:
         row.pop()
     return row

@@ -1,1 +1,1 @@
-"""Resting ECGs in XML: HL7 aECG, GE MUSE and Philips Sierra."""
+"""ECGs in XML: HL7 aECG, GE MUSE and CardioSoft, Philips Sierra and Schiller SEMA."""

@@ -22,9 +22,10 @@ _COMPONENTS = {
 }
 _PARTS = ("ONSET", "PEAK", "OFFSET")
 _CLASSES = {"NORMAL": "N", "V_P_C": "V", "SV_P_C": "S", "ATR_P_C": "S"}
-_ONSET_TO_PEAK_S = 0.04
+_ONSET_TO_PEAK_S = 0.04  # half a usual QRS complex, for beats whose peak is not marked
 
 _Mark = tuple[str, str, float]
+"""Lead, mark and time."""
 
 
 def read_aecg_annotations(path: Path) -> list[Annotations]:

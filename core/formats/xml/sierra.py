@@ -1,6 +1,7 @@
 """Philips Sierra ECG and Philips ECG XML, 1.03 and 1.04, with sierraecg's decompressor."""
 
 import struct
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -8,6 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from ...errors import RecordingError
+from ...recording.device_intervals import DeviceIntervals, device_intervals
 from ...recording.leads import LIMB_LEADS, STANDARD_LEADS, normalise_names
 from ...recording.recording import MAX_LEADS
 from ..channels import Channel
@@ -17,9 +19,13 @@ from .tree import base64_bytes, integers, number, read_tree, text_of
 
 _MOST_SAMPLES = 2_000_000
 _STANDARD_SETS = ("STD-12", "10-WIRE")
+_XLI_HEAD = struct.Struct("<Ihh")  # a lead's length in bytes, a code, its first second difference
+_XLI_BIAS = 64  # added to each second difference
+_LZW_BITS = 10
 
 
 def open_sierra(path: Path) -> Source:
+    """The rhythm waveform, and the device's global measurements."""
     root, warnings = read_tree(path)
     waveforms, signal = root.find(".//parsedwaveforms"), root.find(".//signalcharacteristics")
     if waveforms is None or signal is None:
@@ -50,7 +56,21 @@ def open_sierra(path: Path) -> Source:
         Strip(channel, fs_hz, steps, step_uv, -zero * step_uv)
         for channel, steps in zip(channels, leads, strict=False)
     ]
-    return strips_source(path, strips, warnings)
+    return replace(strips_source(path, strips, warnings), device_intervals=_intervals(root))
+
+
+def _intervals(root: Element) -> DeviceIntervals:
+    def stated(name_in_1_04: str, name_in_1_03: str) -> str:
+        texts = (text_of(root, f".//globalmeasurements/{n}") for n in (name_in_1_04, name_in_1_03))
+        return next(filter(None, texts), "")
+
+    return device_intervals(
+        hr_bpm=stated("heartrate", "meanventrate"),
+        pr_ms=stated("print", "meanprint"),
+        qrs_ms=stated("qrsdur", "meanqrsdur"),
+        qt_ms=stated("qtint", "meanqtint"),
+        qtc_ms=stated("qtcb", "meanqtc"),
+    )
 
 
 def _leads(path: Path, waveforms: Element, channels: list[Channel], count: int) -> list[np.ndarray]:
@@ -83,19 +103,23 @@ def _decompressed(path: Path, data: bytes, n_leads: int, count: int) -> list[np.
 
     leads: list[np.ndarray] = []
     at = 0
-    while len(leads) < n_leads and at + 8 < len(data):
-        size, _, first_difference = struct.unpack_from("<Ihh", data, at)
-        packed, at = data[at + 8 : at + 8 + size], at + 8 + size
+    while len(leads) < n_leads and at + _XLI_HEAD.size < len(data):
+        size, _, first_difference = _XLI_HEAD.unpack_from(data, at)
+        at += _XLI_HEAD.size + size
+        packed = data[at - size : at]
         if len(packed) < size:  # without its low bytes, a part of a lead is of no use
             break
         with refusing_damage(path, "XLI-compressed XML"):
-            unpacked = bytes(islice(iter(LzwDecoder(packed, bits=10).read, -1), 4 * count + 4))
+            unpacked = bytes(
+                islice(iter(LzwDecoder(packed, bits=_LZW_BITS).read, -1), 4 * count + 4)
+            )
         high, low = np.frombuffer(unpacked + bytes(len(unpacked) % 2), np.uint8).reshape(2, -1)
         if not max(count, 3) <= len(high) <= 2 * count:
             raise RecordingError(f"{path.name} is damaged: a lead does not have the stated length.")
         codes = (high.astype(np.uint16) << 8 | low).view(np.int16).astype(np.int64)
+        # Two samples are stored whole; two sums then undo the differences.
         start = [codes[0], codes[1] - 2 * codes[0], -first_difference]
-        steps = np.concatenate([start, 64 - codes[2:-1]]).cumsum().cumsum()
+        steps = np.concatenate([start, _XLI_BIAS - codes[2:-1]]).cumsum().cumsum()
         leads.append(steps[:count].astype(np.int16).astype(np.int32))
     return leads
 

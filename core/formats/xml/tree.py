@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import RecordingError
 from ...files import decode_text, read_text
-from ..source import as_samples, require_size
+from ..source import TRUNCATED, as_samples, require_size
 
 MAX_XML_BYTES = 500_000_000
 MAX_DEPTH = 100
@@ -18,6 +18,8 @@ MAX_ELEMENTS = 2_000_000
 _FEED_CHARACTERS = 1_000_000
 _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _FIRST_NAME = re.compile(r"<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([A-Za-z][\w.-]*)")
+_BETWEEN_SAMPLES = re.compile(r"[\s,;]|\Z")
+_DECIMAL_COMMAS = re.compile(r"(?:-?\d+\s+)*+(?:-?\d+,\d+\s+(?:-?\d+\s+)*+){2}")
 _NOT_BASE64 = re.compile(r"[^A-Za-z0-9+/]")
 
 
@@ -74,39 +76,50 @@ def read_tree(path: Path) -> tuple[Element, list[str]]:
         raise RecordingError(f"{path.name} is not well-formed XML: {error}.") from error
     while builder.open_tags:
         builder.end("")
-    return builder.close(), ["The file is truncated, and was read up to the break."]
+    return builder.close(), [TRUNCATED]
 
 
 def text_of(element: Element, path: str) -> str:
+    """The text of the first element at `path`; empty if there is none."""
     return (element.findtext(path) or "").strip()
 
 
 def attribute(element: Element, path: str, name: str) -> str:
+    """An attribute of the first element at `path`; empty if there is none."""
     found = element.find(path)
     return "" if found is None else found.get(name, "")
 
 
 def number(path: Path, what: str, text: str, default: float | None = None) -> float:
-    """Some systems write decimal commas."""
+    """The number in `text`, which is the file's `what`; `default` if it is empty."""
     if not text and default is not None:
         return default
+    if math.isnan(value := number_or_nan(text)):
+        raise RecordingError(f"{path.name} gives {what} as {text[:20]!r}, which is no number.")
+    return value
+
+
+def number_or_nan(text: str) -> float:
+    """Some systems write decimal commas."""
     try:
-        if abs(value := float(text.replace(",", "."))) < math.inf:
-            return value
+        value = float(text.replace(",", "."))
     except ValueError:
-        pass
-    raise RecordingError(f"{path.name} gives {what} as {text[:20]!r}, which is no number.")
+        return math.nan
+    return value if math.isfinite(value) else math.nan
 
 
 def integers(path: Path, lead: str, text: str) -> np.ndarray:
-    """Samples written out, with white space between them."""
+    """Samples written out, with white space, commas or semicolons between them."""
     text = text.strip().removesuffix("-")  # where a file breaks off
+    if _DECIMAL_COMMAS.match(text):
+        text = text.replace(",", ".")
     parts, at = [np.empty(0, np.float32)], 0
     while at < len(text):  # in pieces, as a list of all would take 60 bytes a sample
-        space = re.compile(r"\s|\Z").search(text, min(at + _FEED_CHARACTERS, len(text)))
+        space = _BETWEEN_SAMPLES.search(text, min(at + _FEED_CHARACTERS, len(text)))
         end = space.end() if space else len(text)
+        cells = text[at:end].replace(",", " ").replace(";", " ").split()
         try:
-            parts.append(as_samples(np.array(text[at:end].split(), np.float64)))
+            parts.append(as_samples(np.array(cells, np.float64)))
         except ValueError as error:
             raise RecordingError(
                 f"{path.name} has samples of {lead} that are no numbers."

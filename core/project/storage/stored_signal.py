@@ -6,14 +6,17 @@ import os
 from contextlib import suppress
 from dataclasses import asdict, replace
 from datetime import time
+from functools import partial
 from pathlib import Path
 
 import h5py
 import numpy as np
 
-from ...errors import RecordingError, SourceMissingError
-from ...formats.registry import read_recording
+from ...errors import RecordingError, SourceMissingError, explain
+from ...formats.former_reading import READING_RULES, as_formerly_read
+from ...formats.registry import open_file, read_options
 from ...progress import Progress
+from ...recording.device_intervals import device_intervals
 from ...recording.recording import Event, ReadOptions, Recording
 from . import source_stamp
 from .datasets import existing_file
@@ -57,7 +60,12 @@ def write_recording(
         synthetic=int(recording.synthetic),
         fingerprint=source_fingerprint,
         events=json.dumps([event._asdict() for event in recording.events]),
+        fs_origin=recording.fs_origin,
+        unit_origin=recording.unit_origin,
+        device_intervals=json.dumps(recording.device_intervals._asdict()),
     )
+    if recording.overruled_fs_hz is not None:
+        group.attrs["overruled_fs_hz"] = recording.overruled_fs_hz
     if recording.calibration_start is not None:
         group.attrs["calibration_start"] = recording.calibration_start
     if recording.start_time is not None:
@@ -78,6 +86,8 @@ def write_recording(
     except ValueError:  # on another Windows drive
         link = source
     group.attrs.update(link=link.as_posix(), read_options=json.dumps(asdict(recording.options)))
+    if not recording.is_former_reading:
+        group.attrs["reading_rules"] = READING_RULES
     if recording.path is not None:
         with suppress(OSError):
             group.attrs["source_stamp"] = json.dumps(source_stamp.stamp(source))
@@ -121,30 +131,57 @@ def read_stored_recording(group: h5py.Group, project_path: Path, source: Path | 
         ),
         calibration_start=int(attributes.get("calibration_start", 0)) or None,
         start_time=time.fromisoformat(start) if (start := attributes.get("start_time")) else None,
+        fs_origin=str(attributes.get("fs_origin", "")),
+        unit_origin=str(attributes.get("unit_origin", "")),
+        overruled_fs_hz=float(attributes.get("overruled_fs_hz", 0)) or None,
+        device_intervals=device_intervals(**json.loads(attributes.get("device_intervals", "{}"))),
     )
     if "signal" in group:
         return stored
     source = source or Path(os.path.normpath(project_path.resolve().parent / attributes["link"]))
     try:
-        if source.suffix.lower() == SUFFIX:
-            linked = _with_reader_of(stored, source, str(attributes["fingerprint"]))
-            linked.read(0, 1)
-        else:
-            linked = read_recording(source, **json.loads(attributes["read_options"]))
-    except RecordingError as error:
+        linked = _linked(stored, source, attributes)
+    except (RecordingError, OSError) as error:
         raise SourceMissingError(
-            f"{project_path.name} links to a recording that cannot be read: {error}"
+            f"{project_path.name} links to a recording that cannot be read: {explain(error)}"
         ) from error
-    if fingerprint(linked) != attributes["fingerprint"]:
+    if linked is None:
         raise SourceMissingError(
             f"{source} is not the recording that {project_path.name} was made from, "
             "or it has been changed."
         )
     saved = json.loads(attributes.get("source_stamp", "null"))
     if saved and linked.path and source_stamp.is_altered(linked.path, saved):
-        altered = f"{source.name} has been changed since the analysis: the results may not fit it."
-        stored = replace(stored, warnings=tuple(dict.fromkeys([*stored.warnings, altered])))
-    return replace(stored, reader=linked.reader, path=linked.path, options=linked.options)
+        return linked.with_warnings(
+            f"{source.name} has been changed since the analysis: the results may not fit it."
+        )
+    return linked
+
+
+def _linked(stored: Recording, source: Path, attributes: h5py.AttributeManager) -> Recording | None:
+    """`stored`, reading from `source`; None if that is another recording."""
+
+    def is_saved_signal(recording: Recording) -> bool:
+        return fingerprint(recording) == attributes["fingerprint"]
+
+    if source.suffix.lower() == SUFFIX:
+        held = _with_reader_of(stored, source, str(attributes["fingerprint"]))
+        return held if is_saved_signal(held) else None
+    opened, options = open_file(source), read_options(**json.loads(attributes["read_options"]))
+    if attributes.get("reading_rules", 0) < READING_RULES:
+        is_same_file = partial(_is_same_file, opened.path, attributes.get("source_stamp", "null"))
+        return as_formerly_read(opened, options, stored, is_saved_signal, is_same_file)
+    today = opened.recording(options)
+    linked = replace(stored, reader=today.reader, path=today.path, options=today.options)
+    return linked if is_saved_signal(today) else None
+
+
+def _is_same_file(source: Path, saved_stamp: str) -> bool:
+    """By its checksum. That of a WFDB record leaves out the header, and so proves too little."""
+    if not (saved := json.loads(saved_stamp)) or source.suffix.lower() == ".hea":
+        return False
+    now = source_stamp.stamp(source)
+    return (now["size"], now["crc32"]) == (saved["size"], saved["crc32"])
 
 
 def embedded_in(recording: Recording, project_path: Path, source_fingerprint: str) -> Recording:
@@ -157,4 +194,6 @@ def embedded_in(recording: Recording, project_path: Path, source_fingerprint: st
 
 def _with_reader_of(recording: Recording, project_path: Path, source_fingerprint: str) -> Recording:
     reader = EmbeddedSignal(project_path, source_fingerprint)
-    return replace(recording, reader=reader, path=None, options=ReadOptions())
+    return replace(
+        recording, reader=reader, path=None, options=ReadOptions(), is_former_reading=False
+    )

@@ -6,26 +6,41 @@ from functools import cache
 from pathlib import Path
 
 from ...project.project import is_project_path
-from ..inputs import Input, gather_inputs, records_in
+from ..inputs import Input, PassedOver, gather_inputs, records_in
 
 
-def find_records(paths: Iterable[Path], output: Path, prefer_projects: bool = False) -> list[Input]:
-    """A pattern that matches no record stays in the list, so that it is reported as failed."""
+def find_records(
+    paths: Iterable[Path],
+    output: Path,
+    prefer_projects: bool = False,
+    passed_over: list[PassedOver] | None = None,
+) -> list[Input]:
+    """A pattern that matches no record stays in the list, so that it is reported as failed.
+
+    `passed_over` gets the files of the folders and patterns that are no records.
+    """
     skip = output.resolve()
-    records_of = cache(lambda folder: set(records_in(folder, skip)))
+    passed_over = [] if passed_over is None else passed_over
+
+    @cache
+    def search(folder: Path) -> tuple[set[Path], dict[Path, PassedOver]]:
+        others: list[PassedOver] = []
+        return set(records_in(folder, skip, others)), {other.path: other for other in others}
 
     def matches(pattern: Path) -> Iterator[Path]:
         for path in map(Path, sorted(glob.glob(str(pattern), recursive=True))):  # noqa: PTH207
             if path.is_dir():
-                yield from records_in(path, skip) if path.resolve() != skip else ()
-            elif _names_the_type(pattern) or path in records_of(path.parent):
+                yield from records_in(path, skip, passed_over) if path.resolve() != skip else ()
+            elif _names_the_type(pattern) or path in search(path.parent)[0]:
                 is_output = skip in path.resolve().parents and skip not in pattern.resolve().parents
                 yield from () if is_output else (path,)
+            elif other := search(path.parent)[1].get(path):
+                passed_over.append(other)
 
     expanded: list[Path] = []
     for path in paths:
         expanded += (list(matches(path)) if is_pattern(path) else []) or [path]
-    records = gather_inputs(expanded, output)
+    records = gather_inputs(expanded, output, passed_over)
     if prefer_projects and (doubled := beside_their_projects(records)):
         return gather_inputs([item.path for item in records if item.path not in doubled], output)
     return records

@@ -9,11 +9,14 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from ...errors import RepolarError
+from ...export.csv_files import write_csv
 from ...export.record_export import STAGING_SUFFIX
 from ...export.study_export import Outcome, write_study
 from ...project.storage import lock
-from ..inputs import Input
+from ..inputs import PASSED_OVER, Input, PassedOver
 from .cluster import MARKER_SUFFIX, run_on_cluster
 from .local import default_jobs, run_locally
 from .options import BatchOptions
@@ -34,6 +37,8 @@ class Tally:
     elapsed_s: float = 0.0
     is_compiling: bool = False
     compiling_s: float = 0.0
+    n_passed_over: int = 0
+    """Files of the folders that are no records."""
 
     @property
     def n_done(self) -> int:
@@ -51,6 +56,11 @@ class Tally:
         if worked < 0.05 or working_s < _ESTIMATE_AFTER_S:
             return None
         return working_s / worked * (self.n_records - self.n_done - self.under_way)
+
+    def outcome(self) -> str:
+        """For the end of a run."""
+        passed_over = f", {self.n_passed_over} passed over" if self.n_passed_over else ""
+        return f"{self.n_ok} ok, {self.n_failed} failed{passed_over}"
 
     def describe(self) -> str:
         text = f"{self.n_done:,} of {self.n_records:,}"
@@ -71,6 +81,7 @@ def run_batch(
     jobs: int | None = None,
     scheduler: str | None = None,
     watch: Callable[[Tally, Outcome | None], None] = lambda tally, outcome: None,
+    passed_over: Sequence[PassedOver] = (),
 ) -> Tally:
     """`watch` gets each outcome, and None several times a second. It may raise `Cancelled`.
 
@@ -82,7 +93,7 @@ def run_batch(
     options.state_folder.mkdir(parents=True, exist_ok=True)
     if (claim := lock.claim(options.state_folder / "run")) is None:
         raise RepolarError(f"Another batch run is writing to {options.output}.")
-    tally, started = Tally(len(inputs)), time.monotonic()
+    tally, started = Tally(len(inputs), n_passed_over=len(passed_over)), time.monotonic()
 
     def tick(under_way: float, is_compiling: bool) -> None:
         elapsed_s = time.monotonic() - started
@@ -105,10 +116,20 @@ def run_batch(
                 watch(tally, outcome)
             settings = options.settings_for(options.for_recordings)
             write_study(options.output, lambda: spool.read(inputs), options.outputs, settings)
+            _write_passed_over(options.output / PASSED_OVER, passed_over)
     finally:
         _clear_leftovers(options.state_folder)
         del claim  # an exception's traceback would keep it
     return tally
+
+
+def _write_passed_over(path: Path, passed_over: Sequence[PassedOver]) -> None:
+    """If nothing was, there is no such table, and none is left from an earlier run."""
+    if passed_over:
+        rows = np.array([(str(file), reason) for file, reason in passed_over], object)
+        write_csv(path, [{"file": rows[:, 0], "reason": rows[:, 1]}])
+    else:
+        path.unlink(missing_ok=True)
 
 
 def _refuse_overwriting(inputs: Sequence[Input], options: BatchOptions) -> None:

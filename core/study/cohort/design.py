@@ -14,8 +14,13 @@ from ...files import decode_text, text_encoding
 
 MOST_GROUPS = 16
 _MAX_FILE_BYTES = 50_000_000
+_MOST_COLUMNS = 1024
 _EMPTY = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d\d?)?", re.IGNORECASE)
+# 1,312.25 and 1.312,25 have both signs, and so can be read in one way only.
+_WITH_BOTH_SIGNS = re.compile(
+    r"[-+]?[1-9]\d{0,2}(?P<thousands>[.,'])\d{3}(?:(?P=thousands)\d{3})*(?!(?P=thousands))[.,]\d+"
+)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -60,7 +65,7 @@ def read_design(path: Path, records: Sequence[str], by: str = "group") -> Design
 
 def _column_name(text: str) -> str:
     """Both "Release (s)" and "release_s" give the latter."""
-    return re.sub(r"[\W_]+", "_", text.lower()).strip("_")
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFC", text).lower()).strip("_")
 
 
 def _text_rows(text: str) -> tuple[list[list[str]], str]:
@@ -76,7 +81,15 @@ def _workbook_rows(data: bytes) -> list[list[str]]:
 
     try:
         sheet = load_workbook(io.BytesIO(data), read_only=True, data_only=True).active
-        return [["" if v is None else str(v).strip() for v in row] for row in sheet.values]
+        sheet.reset_dimensions()  # or one far cell would make every row as long as its own
+        rows = []
+        for row in sheet.values:
+            if len(row) > _MOST_COLUMNS:
+                raise RepolarError(f"It has a cell beyond the limit of {_MOST_COLUMNS:,} columns.")
+            rows.append(["" if value is None else str(value).strip() for value in row])
+        return rows
+    except RepolarError:
+        raise
     except Exception as error:  # openpyxl fails in many ways
         raise RepolarError("It is damaged, or no Excel workbook.") from error
 
@@ -154,6 +167,8 @@ def _signs_that_may_group(rows: list[list[str]], separator: str) -> set[str]:
 
 def _seconds(cell: str, column: str, doubtful_signs: set[str]) -> float:
     number = cell.replace(" ", "").replace("−", "-")
+    if both := _WITH_BOTH_SIGNS.fullmatch(number):
+        return float(number.replace(both["thousands"], "").replace(",", "."))
     if not _NUMBER.fullmatch(number):
         raise RepolarError(f"{column} is {cell!r}, which is no time in seconds.")
     grouped = _THOUSANDS.fullmatch(number)
@@ -176,7 +191,10 @@ class _RecordFinder:
 
     @staticmethod
     def _key(name: str) -> str:
-        return name.lstrip("0") if name.isdigit() else name.casefold()
+        # macOS writes an accent as a character of its own, and pandas writes 100 as 100.0.
+        name = unicodedata.normalize("NFC", name)
+        whole = re.fullmatch(r"(\d+)(?:[.,]0+)?", name)
+        return whole[1].lstrip("0") if whole else name.casefold()
 
     def find(self, name: str) -> str:
         for spelling in filter(None, (name, re.sub(r"\.[A-Za-z]\w*$", "", name))):

@@ -5,7 +5,7 @@ from ecg_files import LEADS, assert_reads, signal_mv, steps
 from scipy.io import savemat
 
 from repolar.core import RepolarError, read_recording
-from repolar.core.formats.tables import arrays
+from repolar.core.formats.arrays import hdf5
 
 TIME_S = np.arange(1500) / 250
 
@@ -70,7 +70,7 @@ def test_matlab_73_is_read_lazily_and_follows_no_link(tmp_path, monkeypatch):
 
     with h5py.File(tmp_path / "other.h5", "w") as other:
         other["ecg"] = np.zeros(9000)
-    monkeypatch.setattr(arrays, "_LOADED_VALUES", 100)
+    monkeypatch.setattr(hdf5, "_LOADED_VALUES", 100)
     assert_reads(write_hdf5_matlab(tmp_path / "r.mat", fill))
 
 

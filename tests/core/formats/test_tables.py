@@ -85,7 +85,7 @@ def test_time_however_it_is_written(save, time):
 @given(st.floats(100, 2000), st.integers(0, 2**32))
 def test_rounded_stamps_give_the_rate_and_no_gaps(fs_hz, seed):
     times_s = np.round(np.random.default_rng(seed).random() + np.arange(20 * fs_hz) / fs_hz, 3)
-    timing = find_timing(None, times_s)
+    timing = find_timing(times_s)
     assert timing.fs_hz == pytest.approx(fs_hz, rel=1.2e-4)
     assert timing.places is None
 
@@ -109,7 +109,7 @@ def test_time_however_it_is_titled(save, time, titles):
 def test_stamps_that_come_in_bursts_are_no_gaps():
     rows = np.arange(5000)
     times_s = np.ceil((rows + 1) / 73) * 73 / 130.2 + 1e-5 * (rows % 73)
-    timing = find_timing(None, times_s)
+    timing = find_timing(times_s)
     assert timing.places is None
     assert timing.fs_hz == pytest.approx(130.2, rel=2e-3)
 
@@ -203,7 +203,7 @@ def test_what_is_not_stated_is_never_guessed(save):
         (lambda: files.csv(lambda n: n % 1000 / 250), "backwards at data row 1001"),
         (lambda: files.csv(lambda n: n * 0.8), "1.25 Hz"),
         (lambda: files.csv(titles="time,PPG,Resp"), "no ECG.*PPG, Resp"),
-        (lambda: ",".join(["0.125"] * 5000), "a column for each lead"),
+        (lambda: ",".join(["0.125"] * 5000) + "\n" + "0.5," * 900, "rows differ in length"),
     ],
 )
 def test_bad_tables_name_their_cause(save, text, cause):

@@ -84,7 +84,7 @@ def test_truncated_file_opens_up_to_the_break(tmp_path):
     assert "truncated: 2.0 s are there, of the 4.0 s" in recording.warnings[0]
 
 
-def test_options_fill_in_but_never_override(tmp_path):
+def test_options_fill_in_and_rate_and_unit_overrule(tmp_path):
     bare = read_recording(
         write(tmp_path, "r 2\nr.dat 16 0.2\nr.dat 16 0.2\n"),
         fs_hz=500,
@@ -94,7 +94,10 @@ def test_options_fill_in_but_never_override(tmp_path):
     assert (bare.fs_hz, bare.leads, bare.warnings) == (500, ("I", "II"), ())
     np.testing.assert_allclose(bare.read(0, 1000), STEPS.T / 200, atol=1e-6)
     stated = read_recording(write(tmp_path), fs_hz=500, unit="uV", leads=["i", "ii"])
-    assert (stated.fs_hz, stated.leads, len(stated.warnings)) == (250, ("II", "V5"), 3)
+    assert (stated.fs_hz, stated.leads, len(stated.warnings)) == (500, ("II", "V5"), 4)
+    assert "500 Hz given overrule the file's 250 Hz" in " ".join(stated.warnings)
+    assert "uV, overrules the file's mV" in " ".join(stated.warnings)
+    np.testing.assert_allclose(stated.read(0, 1000), STEPS.T / 200_000, atol=1e-9)
 
 
 @pytest.mark.parametrize(
