@@ -1,6 +1,7 @@
 """Repolar's public Python API. What is not named here is private and may change."""
 
 from .analyses.morphology.morphology import Morphology, morphology_of
+from .beats.settings import HeartSettings
 from .conditioning.settings import ConditioningSettings
 from .delineation.marks import MARKS
 from .delineation.settings import DelineationSettings
@@ -34,6 +35,7 @@ __all__ = [
     "ConditioningSettings",
     "DelineationSettings",
     "Episode",
+    "HeartSettings",
     "Morphology",
     "MorphologySettings",
     "Project",

@@ -1,135 +1,174 @@
-"""Beat classes and shape groups, from each beat's likeness to the beats around it."""
+"""The class of each beat, from the classifier's chances and the rules for pacing and rhythm."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..conditioning.chunks import BLOCK_S, block_numbers, chunk_around, chunk_s_for, equal_runs
+from ..conditioning.chunks import chunk_s_for
 from ..conditioning.clean import CleanSignal
-from ..kernels import between
-from ..parallel import each
-from ..progress import Progress, no_progress
+from ..kernels import windowed_median
+from ..progress import Progress, no_progress, part_of
 from . import classifier, rhythm
-from .beats import FUSION, NORMAL, SUPRAVENTRICULAR, UNCLASSIFIED, VENTRICULAR, Beats
-from .features import Minute, features
-from .fusion import are_fused
-from .observed import RHYTHM_REACH_S, Observed, observe
-from .pacing import are_paced
-from .shapes import group_shapes
+from .beats import (
+    ARTEFACT,
+    FUSION,
+    NORMAL,
+    PACED,
+    SUPRAVENTRICULAR,
+    UNCLASSIFIED,
+    VENTRICULAR,
+    Beats,
+    lead_bits,
+)
+from .comparison import Comparison
+from .conduction import second_shapes
+from .examination import Examination, examine
+from .pacing import come_at_the_pacing_interval, paced_groups
+from .survey import Survey, survey_beats
 
-_BLOCKS_TOGETHER = 2
-_MARGIN_S = 15
-_CHUNK_MARGIN_S = _MARGIN_S + 2 * RHYTHM_REACH_S
-CONTEXT_S = (_BLOCKS_TOGETHER + 0.5) * BLOCK_S + _CHUNK_MARGIN_S
-"""A beat's class depends on no beat further away than this."""
+CONTEXT_S = 120.0
+"""Beats this far on either side give a beat all but always the class that the whole would."""
 
-_SURE_ARTEFACT = 0.8
+# Chances above which a beat gets a kind, chosen by cross-validation. Those of fusion and early
+# beats are low, since it costs less to leave out a normal beat than to measure an ectopic one.
+_SURE_ARTEFACT, _LIKELY_ARTEFACT = 0.8, 0.45
 _LIKELY_VENTRICULAR = 0.4
-_USUAL_ENOUGH = 0.8
-_NARROWEST_PACED_S = 0.1
+_POSSIBLE_FUSION = 0.25
+_POSSIBLE_PREMATURE = 0.35
+
+_KIND_OF_CHANCE = np.array([NORMAL, SUPRAVENTRICULAR, VENTRICULAR, FUSION, ARTEFACT])
+_FEWEST_ALIKE = 4  # beats nearby, for a shape other than the dominant one to count as conducted
+_USUAL_ENOUGH = 0.8  # likeness to the dominant shape, for a beat without such company
+_MEMBER_LIKENESS = 0.8
+_LEAST_PREMATURITY = 1.08  # the ratio of the usual RR, or that before or after a run, to the beat's
+
+# On the strips of Chapman-Shaoxing, P windows repeat by over 0.6 in 98% of those in sinus rhythm,
+# and by under 0.2 in 90% of those in fibrillation.
+_P_WAVES_REPEAT, _NO_P_WAVES = 0.5, 0.2
+_FAINT_CHANGE = 0.06  # of RR: at fast rates fibrillation is nearly even
+_SAME_P_WAVE = 0.6
 
 
-def describe_beats(
-    clean: CleanSignal,
-    time_s: np.ndarray,
-    progress: Progress = no_progress,
-    chunk_s: int | None = None,
-    *,
-    drop_artefacts: bool = False,
-) -> Beats:
-    """The class, shape group and QRS extent of every beat."""
+def describe_beats(clean: CleanSignal, time_s: np.ndarray, chunk_s: int | None = None) -> Beats:
+    """The class, shape group and QRS extent of the beats at `time_s`, all of which are kept."""
+    if not len(time_s):
+        return Beats.unexamined(time_s)
     chunk_s = chunk_s or chunk_s_for(len(clean.recording.leads))
-    beats, real = Beats.unexamined(time_s.copy()), np.ones(len(time_s), bool)
-    minutes = minute_numbers(time_s, clean.recording.duration_s)
-
-    def describe(part: slice) -> None:
-        first, seen, grouped = grouped_minutes(clean, beats, minutes, part)
-        if not grouped:
-            return
-        ends = np.cumsum([len(minute.grouping.group) for minute in grouped])
-        chances = np.split(classifier.chances(features(seen, grouped)), ends[:-1])
-        for minute, chance in zip(grouped, chances, strict=True):
-            offset = first + minute.near.start
-            rows = slice(offset + minute.own.start, offset + minute.own.stop)
-            if chance[:, classifier.ARTEFACT].mean() <= 0.5:  # motion has shapes that repeat too
-                _describe_minute(clean, beats[rows], minute, seen.earliness[minute.near], chance)
-                real[rows] = chance[minute.own, classifier.ARTEFACT] < _SURE_ARTEFACT
-
-    parts = equal_runs(minutes // max(chunk_s // (_BLOCKS_TOGETHER * BLOCK_S), 1))
-    list(each(describe, parts, "Classifying beats", progress))
-    if drop_artefacts:
-        gaps = np.cumsum(beats.after_gap)[real]
-        beats = replace(beats[real], after_gap=np.diff(gaps, prepend=gaps[:1]) > 0)
-    return _with_rhythm(beats)
+    return classify(clean, survey_beats(clean, time_s, chunk_s, no_progress), no_progress)
 
 
-def minute_numbers(time_s: np.ndarray, duration_s: float) -> np.ndarray:
-    return block_numbers(time_s, duration_s) // _BLOCKS_TOGETHER
+def classify(
+    clean: CleanSignal, survey: Survey, progress: Progress, *, drop_artefacts: bool = False
+) -> Beats:
+    """The surveyed beats; with `drop_artefacts`, without those that are surely none."""
+    examined = examine(clean, survey, part_of(progress, 0, 0.9))
+    chance, compared = classifier.chances(examined.features), examined.compared
+    group = examined.groups.number[survey.template]
+    section = survey.templates.section[survey.template]
+    # Motion has shapes that repeat too, so in a section that is mostly artefact nothing counts.
+    in_noise = (2 * np.bincount(section, chance[classifier.ARTEFACT]) > np.bincount(section))[
+        section
+    ]
+    kind = _by_chance(chance, _is_usual(survey, examined))
+    is_paced, is_fused = _pacing(clean, survey, group, examined, in_noise)
+    kind[is_paced | is_fused] = PACED
+    kind[in_noise] = ARTEFACT
+
+    beats = replace(
+        Beats.unexamined(survey.time_s).of_kind(kind),
+        lead_in_s=survey.extent_s[:, 0],
+        lead_out_s=survey.extent_s[:, 1],
+        after_gap=survey.after_gap,
+        group=np.where(in_noise, -1, group).astype(np.int32),
+        is_member=(compared.likeness > _MEMBER_LIKENESS) & ~in_noise,
+        likeness=compared.likeness * ~in_noise,
+        shift=compared.shift.astype(np.float32) * ~in_noise,
+        dropped_leads=lead_bits(survey.quality.is_dropped),
+    )
+    beats = replace(beats, second_shape=second_shapes(beats, compared.breadth))
+    is_kept = in_noise | is_paced | (chance[classifier.ARTEFACT] < _SURE_ARTEFACT)
+    timing = examined.timing
+    if drop_artefacts and not is_kept.all():
+        n_gaps = np.cumsum(beats.after_gap)[is_kept]
+        beats = replace(beats[is_kept], after_gap=np.diff(n_gaps, prepend=n_gaps[:1]) > 0)
+        timing, chance = rhythm.time_beats(beats.time_s), chance[:, is_kept]
+        compared = Comparison(*(values[is_kept] for values in compared))
+    beats = _with_steady_extent(_with_rhythm(beats, timing, compared))
+    class_doubt, second_kind = _doubt(beats.kind, chance)
+    return replace(beats, class_doubt=class_doubt, second_kind=second_kind)
 
 
-def grouped_minutes(
-    clean: CleanSignal, beats: Beats, minutes: np.ndarray, part: slice
-) -> tuple[int, Observed, list[Minute]]:
-    """The first beat that was observed for `part`, all of those, and the minutes that have groups.
+def _is_usual(survey: Survey, examined: Examination) -> np.ndarray:
+    """Per beat, whether its shape is the dominant one, or another that keeps coming."""
+    n_nearby, section = examined.groups.n_nearby, survey.templates.section[survey.template]
+    has_company = n_nearby[survey.template] >= _FEWEST_ALIKE
+    # In a very short strip, even a lone beat has to stand for the norm.
+    fewest = np.minimum(_FEWEST_ALIKE, np.diff(survey.edges) / 3)
+    has_norm = (n_nearby[examined.groups.dominant] >= fewest)[section]
+    return has_company | (has_norm & (examined.compared.dominant_likeness > _USUAL_ENOUGH))
 
-    The gaps and the QRS extents of `beats` are filled on the way.
+
+def _by_chance(chance: np.ndarray, is_usual: np.ndarray) -> np.ndarray:
+    """Each beat's kind. Later rules overrule earlier ones."""
+    _, premature, ventricular, fusion, artefact = chance
+    is_ventricular_in_part = fusion + ventricular > np.maximum(_POSSIBLE_FUSION, premature)
+    kind = np.where(is_usual & ~is_ventricular_in_part, NORMAL, UNCLASSIFIED)
+    kind[premature > _POSSIBLE_PREMATURE] = SUPRAVENTRICULAR
+    kind[is_ventricular_in_part & (fusion > ventricular)] = FUSION
+    kind[artefact > _LIKELY_ARTEFACT] = ARTEFACT
+    kind[(ventricular > _LIKELY_VENTRICULAR) & (ventricular > 0.5 * fusion)] = VENTRICULAR
+    return kind
+
+
+def _doubt(kind: np.ndarray, chance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The chance that each beat is not of its `kind`, and the likeliest other kind."""
+    is_given = _KIND_OF_CHANCE[:, None] == kind
+    doubt = np.where(kind == PACED, 0, 1 - (chance * is_given).sum(axis=0))
+    return doubt.clip(0, 1), _KIND_OF_CHANCE[(chance * ~is_given).argmax(axis=0)]
+
+
+def _pacing(
+    clean: CleanSignal,
+    survey: Survey,
+    group: np.ndarray,
+    examined: Examination,
+    in_noise: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Per beat, whether it has a paced shape, and whether it comes when the pacemaker fires."""
+    earliness = np.where(in_noise, 0, examined.timing.earliness)
+    is_paced = paced_groups(clean.recording, survey.time_s, group, survey.extent_s, earliness)[
+        group
+    ]
+    if not is_paced.any():
+        return is_paced, is_paced
+    return is_paced, come_at_the_pacing_interval(survey.time_s, is_paced)
+
+
+def _with_rhythm(beats: Beats, timing: rhythm.Timing, compared: Comparison) -> Beats:
+    """Find fibrillation, and take back the class S where earliness means nothing.
+
+    That is in fibrillation, in sinus arrhythmia unless the P wave is another, and for a beat that
+    only seemed early because of an artefact before it.
     """
-    time_s = beats.time_s
-    chunk = chunk_around(time_s, part, _CHUNK_MARGIN_S)
-    context_s, signal_mv = time_s[chunk.context], clean.read(chunk.start, chunk.stop)
-    samples, inner = chunk.samples(context_s), chunk.own_in_context
-    seen = observe(signal_mv, samples, context_s)
-    gaps = np.flatnonzero(np.isnan(signal_mv[0]))
-    missing = np.searchsorted(gaps[np.isnan(signal_mv[:, gaps]).all(axis=0)], samples)
-    beats.after_gap[part] = (np.diff(missing, prepend=missing[0]) > 0)[inner]
-    beats.lead_in_s[part], beats.lead_out_s[part] = seen.extent_s[inner].T
-    grouped = []
-    for minute in equal_runs(minutes[part]):
-        first, stop = inner.start + minute.start, inner.start + minute.stop
-        near = between(context_s, context_s[first] - _MARGIN_S, context_s[stop - 1] + _MARGIN_S)
-        traits = (seen.qrs_mv, seen.noise_mv, seen.width_s, seen.earliness)
-        if grouping := group_shapes(*(values[near] for values in traits)):
-            grouped.append(Minute(near, slice(first - near.start, stop - near.start), grouping))
-    return chunk.context.start, seen, grouped
+    change = rhythm.patternless_change(beats.time_s, beats.is_conducted)
+    is_uneven = change > rhythm.IRREGULAR_CHANGE
+    irregular = is_uneven & (compared.p_repetition < _P_WAVES_REPEAT)
+    irregular |= (change > _FAINT_CHANGE) & (compared.p_repetition < _NO_P_WAVES)
+    is_sinus = is_uneven & (compared.p_correlation > _SAME_P_WAVE)
+    prematurity = np.maximum(1 / timing.earliness, np.maximum(timing.run_onset, timing.run_offset))
+    is_in_time = irregular | is_sinus | (prematurity < _LEAST_PREMATURITY)
+    beats.label[(beats.label == SUPRAVENTRICULAR) & is_in_time] = NORMAL
+    return replace(beats, irregular=irregular)
 
 
-def _describe_minute(
-    clean: CleanSignal, beats: Beats, minute: Minute, earliness: np.ndarray, chance: np.ndarray
-) -> None:
-    """Fill `beats`, the minute's own, in place."""
-    _, own, grouping = minute
-    ventricular = chance[:, classifier.VENTRICULAR]
-    usual = (grouping.is_member & (grouping.group == 0)) | (grouping.likeness[:, 0] > _USUAL_ENOUGH)
-    beats.label[usual[own]] = NORMAL
-    beats.label[ventricular[own] > _LIKELY_VENTRICULAR] = VENTRICULAR
-    beats.label[are_fused(grouping, earliness, ventricular)[own]] = FUSION
-    beats.group[:], beats.is_member[:] = grouping.group[own], grouping.is_member[own]
-    beats.likeness[:], beats.shift[:] = grouping.own_likeness[own], grouping.own_shift[own]
-    _label_paced(clean, beats, earliness[own])
-
-
-def _label_paced(clean: CleanSignal, beats: Beats, earliness: np.ndarray) -> None:
-    """In place. Only wide complexes that are not early are tried, a group at a time."""
-    wide = beats.lead_in_s + beats.lead_out_s > _NARROWEST_PACED_S
-    counts = np.bincount(beats.group)
-    tried = 2 * np.bincount(beats.group, wide & beats.is_member & (earliness > 0.85)) > counts
-    for group in np.flatnonzero(tried).tolist():
-        members = (beats.group == group) & beats.is_member
-        time_s = beats.time_s[members]
-        if are_paced(clean.recording, time_s - beats.lead_in_s[members], time_s):
-            beats.paced[members], beats.label[members] = True, UNCLASSIFIED
-
-
-def _with_rhythm(beats: Beats) -> Beats:
-    if not len(beats):
-        return beats
-    conducted = beats.label == NORMAL
-    irregular = rhythm.is_irregular(beats.time_s, conducted)
-    beats.label[conducted & ~irregular & rhythm.is_premature(beats.time_s)] = SUPRAVENTRICULAR
-
-    def steadied(values: np.ndarray) -> np.ndarray:
-        """Beats of one shape share one extent, so that noise does not move their baseline knots."""
-        return np.where(conducted, beats.typical(values, RHYTHM_REACH_S), values)
-
-    extent = steadied(beats.lead_in_s), steadied(beats.lead_out_s)
-    return replace(beats, lead_in_s=extent[0], lead_out_s=extent[1], irregular=irregular)
+def _with_steady_extent(beats: Beats) -> Beats:
+    """Conducted beats of one shape share one extent, so that noise does not move their knots."""
+    rows = np.flatnonzero(beats.is_conducted)
+    rows = rows[np.argsort(beats.group[rows], kind="stable")]
+    # With each group's beats moved to a time of their own, one running median serves them all.
+    apart_s = beats.time_s[-1:] + 2 * rhythm.USUAL_REACH_S
+    time_s = beats.time_s[rows] + apart_s * beats.group[rows]
+    lead_in_s, lead_out_s = beats.lead_in_s.copy(), beats.lead_out_s.copy()
+    for extent_s in (lead_in_s, lead_out_s):
+        extent_s[rows] = windowed_median(time_s, extent_s[rows], rhythm.USUAL_REACH_S)
+    return replace(beats, lead_in_s=lead_in_s, lead_out_s=lead_out_s)

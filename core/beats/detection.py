@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..conditioning.chunks import chunk_s_for
-from ..conditioning.clean import WORKING_HZ, CleanSignal
-from ..kernels import kernel, running_median
+from ..conditioning.clean import WORKING_HZ, CleanSignal, LeadSpans
+from ..kernels import kernel, running_median, runs
 from ..parallel import each
 from ..progress import Progress, no_progress
 from .candidates import (
@@ -19,57 +19,75 @@ from .candidates import (
 )
 
 REFRACTORY_S = 0.2
-_SURE_HEIGHT = 0.22
-_SEARCH_BACK_HEIGHT = 0.12
-_SEARCH_BACK_RR = 1.5
-_T_WAVE_REACH_S = 0.40
+_EDGE_S = 0.04  # a complex any nearer to an end of the recording is mostly missing
+_SNAP_REACH_S = 0.08
 _RR_REACH_BEATS = 8
-_EDGE_S = 0.04
+
+# Tuned on MIT-BIH and the QT Database. Heights are shares of a typical beat's.
+_STRONG_HEIGHT = 0.5
+_FAINT_SHARE, _FAINT_SNR = 0.15, 8.0
+_SURE_HEIGHT, _TIMES_NOISE, _MOST_NOISE = 0.22, 1.5, 0.25
+_T_WAVE_REACH_S, _T_WAVE_SHARE, _TALLEST_T_WAVE = 0.40, 0.45, 0.6
+_P_WAVE_REACH_S, _P_WAVE_SHARE = 0.30, 0.5
+_SPLIT_RR, _WEAK_SHARE, _NOISY_SHARE = 1.2, 0.6, 0.2
+_SEARCH_BACK_RR, _SEARCH_BACK_HEIGHT, _SEARCH_BACK_SNR = 1.5, 0.12, 2.5
+_CLEAR_AFTER_RR, _CLEAR_AFTER_S, _CLEAR_BEFORE_RR, _CLEAR_BEFORE_S = 0.55, 0.25, 0.4, 0.3
 
 
 def detect_beats(
     clean: CleanSignal, progress: Progress = no_progress, chunk_s: int | None = None
 ) -> np.ndarray:
-    """Beat times in seconds: the centre of each QRS complex's slope energy.
+    """Beat times in seconds: the centre of each QRS complex's slope energy."""
+    return select_beats(gather_candidates(clean, progress, chunk_s))
 
-    Candidates are gathered chunk by chunk and judged together, so no state crosses a chunk's edge.
-    A gap of 1.5 RR is searched again at a lower threshold, as in Martinez et al. 2004.
-    """
+
+def gather_candidates(
+    clean: CleanSignal, progress: Progress = no_progress, chunk_s: int | None = None
+) -> np.ndarray:
+    """All candidates, with their times in seconds. `chunk_s` only bounds the memory."""
     chunk_s = chunk_s or chunk_s_for(len(clean.recording.leads))
-    margin, length = MARGIN_BLOCKS * BLOCK, chunk_s * WORKING_HZ
 
-    def in_chunk(start: int) -> np.ndarray:
-        stop = min(start + length, clean.n_samples)
-        found = find_candidates(clean.read(start - margin, -(-stop // BLOCK) * BLOCK + margin))
-        found[:, TIME] += start - margin
-        return found[(found[:, TIME] >= start) & (found[:, TIME] < stop)]
+    def in_chunk(first_s: int) -> np.ndarray:
+        return _candidates_between(clean, first_s, first_s + chunk_s, None)
 
-    starts = range(0, clean.n_samples, length)
-    candidates = np.concatenate(list(each(in_chunk, starts, "Finding beats", progress)))
-    candidates[:, TIME] /= WORKING_HZ
-    inside_s = np.minimum(candidates[:, TIME], clean.recording.duration_s - candidates[:, TIME])
-    return _select(candidates[inside_s > _EDGE_S])
+    firsts_s = range(0, -(-clean.n_samples // BLOCK), chunk_s)
+    return np.concatenate(list(each(in_chunk, firsts_s, "Finding beats", progress)))
 
 
-def snap_to_qrs(clean: CleanSignal, time_s: float) -> float:
-    """The time that detection would give the complex within 80 ms of `time_s`."""
-    pointed = round(time_s * WORKING_HZ)
-    start = (pointed // BLOCK - MARGIN_BLOCKS) * BLOCK
-    signal_mv = clean.read(start, start + (2 * MARGIN_BLOCKS + 1) * BLOCK)
-    sample = strongest_near(signal_mv, pointed - start, round(0.08 * WORKING_HZ))
-    return (start + sample) / WORKING_HZ
+def without_bad_leads(clean: CleanSignal, candidates: np.ndarray, bad: LeadSpans) -> np.ndarray:
+    """`candidates`, with those in and beside the `bad` spans sought again in the other leads."""
+    # A lead's weight changes over a second, so it goes a second early and comes back one late.
+    first_s, stop_s = np.floor(bad.start_s - 1).astype(int), np.ceil(bad.end_s + 1).astype(int)
+    is_redone = np.zeros(stop_s.max() + MARGIN_BLOCKS, bool)
+    for first, stop in zip(first_s.tolist(), stop_s.tolist(), strict=True):
+        is_redone[max(first - MARGIN_BLOCKS, 0) : stop + MARGIN_BLOCKS] = True
+    parts = [candidates[~np.isin(candidates[:, TIME].astype(int), np.flatnonzero(is_redone))]]
+    chunk_s = chunk_s_for(len(clean.recording.leads))
+    for run_first, run_stop in runs(is_redone).tolist():
+        for first in range(run_first, run_stop, chunk_s):
+            stop, origin = min(first + chunk_s, run_stop), first - MARGIN_BLOCKS
+            is_ignored = np.zeros((len(clean.recording.leads), stop - origin + MARGIN_BLOCKS), bool)
+            for k in np.flatnonzero((stop_s > origin) & (first_s < stop + MARGIN_BLOCKS)):
+                is_ignored[bad.lead[k], max(first_s[k] - origin, 0) : stop_s[k] - origin] = True
+            parts.append(_candidates_between(clean, first, stop, is_ignored))
+    found = np.concatenate(parts)
+    return found[np.argsort(found[:, TIME])]
 
 
-def _select(candidates: np.ndarray) -> np.ndarray:
-    strong = candidates[:, HEIGHT] > 0.5
-    if not strong.any():
+def select_beats(candidates: np.ndarray) -> np.ndarray:
+    """The times of the candidates that are beats.
+
+    They are judged all together, so no state crosses a chunk's edge. A gap of 1.5 RR is searched
+    again at a lower threshold, as in Martinez et al. 2004.
+    """
+    is_strong = candidates[:, HEIGHT] > _STRONG_HEIGHT
+    if not is_strong.any():
         return np.empty(0)
     # In a long pause the local level sinks to the noise; the record's own beats do not.
-    usual_mv = np.percentile(candidates[strong, SIZE_MV], 75)
-    faint = (candidates[:, SIZE_MV] < 0.15 * usual_mv) & (
-        candidates[:, HEIGHT] < 8 * candidates[:, NOISE]
-    )
-    time_s, height, noise = np.array(candidates[~faint][:, [TIME, HEIGHT, NOISE]].T, order="C")
+    sizes_mv = np.sort(candidates[is_strong, SIZE_MV])
+    is_small = candidates[:, SIZE_MV] < _FAINT_SHARE * sizes_mv[3 * len(sizes_mv) // 4]
+    is_faint = is_small & (candidates[:, HEIGHT] < _FAINT_SNR * candidates[:, NOISE])
+    time_s, height, noise = (candidates[~is_faint, column] for column in (TIME, HEIGHT, NOISE))
     is_beat = _sure_beats(time_s, height, noise)
     for _ in range(2):
         if is_beat.sum() < 3:
@@ -81,20 +99,43 @@ def _select(candidates: np.ndarray) -> np.ndarray:
     return time_s[is_beat]
 
 
+def snap_to_qrs(clean: CleanSignal, time_s: float) -> float:
+    """The time that detection would give the complex within 80 ms of `time_s`."""
+    pointed = round(time_s * WORKING_HZ)
+    start = (pointed // BLOCK - MARGIN_BLOCKS) * BLOCK
+    signal_mv = clean.read(start, start + (2 * MARGIN_BLOCKS + 1) * BLOCK)
+    sample = strongest_near(signal_mv, pointed - start, round(_SNAP_REACH_S * WORKING_HZ))
+    return (start + sample) / WORKING_HZ
+
+
+def _candidates_between(
+    clean: CleanSignal, first_s: int, stop_s: int, is_ignored: np.ndarray | None
+) -> np.ndarray:
+    if is_ignored is None:
+        stop_s = min(stop_s, -(-clean.n_samples // BLOCK))
+    start = (first_s - MARGIN_BLOCKS) * BLOCK
+    found = find_candidates(clean.read(start, (stop_s + MARGIN_BLOCKS) * BLOCK), is_ignored)
+    time_s = found[:, TIME] = (found[:, TIME] + start) / WORKING_HZ
+    last_s = min(stop_s, clean.recording.duration_s - _EDGE_S)
+    return found[(time_s >= max(first_s, _EDGE_S)) & (time_s < last_s)]
+
+
 @kernel
 def _sure_beats(time_s: np.ndarray, height: np.ndarray, noise: np.ndarray) -> np.ndarray:
     """Candidates well above the noise that are neither the T nor the P wave of a larger one."""
     is_beat, last = np.zeros(len(time_s), np.bool_), -1
     for i in range(len(time_s)):
-        if height[i] < _SURE_HEIGHT + 1.5 * min(noise[i], 0.25):
+        if height[i] < _SURE_HEIGHT + _TIMES_NOISE * min(noise[i], _MOST_NOISE):
             continue
         if last >= 0:
             since_s = time_s[i] - time_s[last]
-            if since_s < _T_WAVE_REACH_S and height[i] < min(0.45 * height[last], 0.6):
+            tallest_t_wave = min(_T_WAVE_SHARE * height[last], _TALLEST_T_WAVE)
+            if since_s < _T_WAVE_REACH_S and height[i] < tallest_t_wave:
                 continue
             if since_s < REFRACTORY_S and height[i] <= height[last]:
                 continue
-            if since_s < REFRACTORY_S or (since_s < 0.3 and height[last] < 0.5 * height[i]):
+            follows_p_wave = since_s < _P_WAVE_REACH_S and height[last] < _P_WAVE_SHARE * height[i]
+            if since_s < REFRACTORY_S or follows_p_wave:
                 is_beat[last] = False
         is_beat[i], last = True, i
     return is_beat
@@ -109,9 +150,9 @@ def _drop_intruders(
     for after in range(len(time_s)):
         if not is_beat[after]:
             continue
-        if before >= 0 and time_s[after] - time_s[before] < 1.2 * rr_s[middle]:
-            weak = height[middle] < 0.6 * min(height[before], height[after], 1.0)
-            if weak or noise[middle] > 0.2 * min(height[middle], 1.0):
+        if before >= 0 and time_s[after] - time_s[before] < _SPLIT_RR * rr_s[middle]:
+            weak = height[middle] < _WEAK_SHARE * min(height[before], height[after], 1.0)
+            if weak or noise[middle] > _NOISY_SHARE * min(height[middle], 1.0):
                 is_beat[middle] = False
                 middle = after
                 continue
@@ -122,6 +163,7 @@ def _drop_intruders(
 def _search_back(
     time_s: np.ndarray, height: np.ndarray, noise: np.ndarray, rr_s: np.ndarray, is_beat: np.ndarray
 ) -> None:
+    """In each long interval, take the tallest candidate that is clear of the beats at its ends."""
     before = -1
     for after in range(len(time_s)):
         if not is_beat[after]:
@@ -130,8 +172,9 @@ def _search_back(
             best, best_height = -1, _SEARCH_BACK_HEIGHT
             for i in range(before + 1, after):
                 since_s, until_s = time_s[i] - time_s[before], time_s[after] - time_s[i]
-                clear = since_s > max(0.55 * rr_s[i], 0.25) and until_s > max(0.4 * rr_s[i], 0.3)
-                if clear and height[i] > max(best_height, 2.5 * noise[i]):
+                clear = since_s > max(_CLEAR_AFTER_RR * rr_s[i], _CLEAR_AFTER_S)
+                clear &= until_s > max(_CLEAR_BEFORE_RR * rr_s[i], _CLEAR_BEFORE_S)
+                if clear and height[i] > max(best_height, _SEARCH_BACK_SNR * noise[i]):
                     best, best_height = i, height[i]
             if best >= 0:
                 is_beat[best] = True

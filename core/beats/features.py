@@ -1,118 +1,139 @@
-"""What the classifier sees of a beat: its timing and shape, mostly beside the dominant beat."""
+"""What the classifier sees of a beat: its timing and its shape beside the dominant beat's.
 
-from collections.abc import Callable, Sequence
+Nothing here looks at the T wave, so that no change of repolarization can alter a beat's class.
+A change here needs new weights: see `tests/training/train_classes.py`.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
-from .observed import Observed
-from .shapes import MOST_GROUPS, Grouping
+from .comparison import Comparison
+from .groups import Groups, group_means
+from .rhythm import Timing
+from .survey import Survey
+
+Named = dict[str, np.ndarray]
+
+_POOLED = (
+    "unlikeness",
+    "correlation",
+    "size",
+    "breadth",
+    "breadth beside the dominant",
+    "width beside the dominant",
+    "P correlation",
+    "P size",
+    "RR before",
+    "RR after",
+    "run onset",
+    "noise",
+)
+_MANY_BEATS = 20
+# What is taken as usual where a section has next to no dominant beats; typical of clean records.
+_USUAL_UNLIKENESS, _USUAL_P_CORRELATION = -3.5, 0.7
 
 
-class Minute(NamedTuple):
-    near: slice
-    """The observed beats that were grouped together."""
-    own: slice
-    """Among those, the beats of the minute itself."""
-    grouping: Grouping
+class Features(NamedTuple):
+    """Features by name. Ratios are given as logarithms."""
+
+    of_beats: Named
+    of_templates: Named
+    """Those that all beats of a template share."""
+    template: np.ndarray
+    """Each beat's template."""
+
+    def table(self, beats: slice) -> np.ndarray:
+        """Feature x beat."""
+        own = np.array([values[beats] for values in self.of_beats.values()], np.float32)
+        shared = np.array(list(self.of_templates.values()), np.float32)
+        return np.concatenate([own, shared.take(self.template[beats], axis=1)])
 
 
-class _Dominant:
-    """Statistics over each minute's dominant beats, for minutes that stand end to end."""
-
-    def __init__(self, minute: np.ndarray, is_dominant: np.ndarray) -> None:
-        self._minute, self._rows = minute, np.flatnonzero(is_dominant)
-        self._counts = np.bincount(minute[self._rows])
-        self._starts = np.cumsum(self._counts) - self._counts
-
-    def mean(self, values: np.ndarray) -> np.ndarray:
-        """One row a minute."""
-        parts = np.split(values.take(self._rows, axis=0), self._starts[1:])
-        return np.array([part.sum(axis=0) / len(part) for part in parts])
-
-    def beside(self, values: np.ndarray) -> np.ndarray:
-        """Less the upper median."""
-        dominant = values[self._rows]
-        order = np.lexsort((dominant, self._minute[self._rows]))
-        return values - dominant[order[self._starts + self._counts // 2]][self._minute]
+def features(survey: Survey, groups: Groups, timing: Timing, compared: Comparison) -> Features:
+    """For all beats of the survey."""
+    own = _shape(survey, groups, compared) | _timing(timing)
+    unlikeness = own["unlikeness"]
+    own["unlikeness of the previous beat"] = np.concatenate([unlikeness[:1], unlikeness[:-1]])
+    own["unlikeness of the next beat"] = np.concatenate([unlikeness[1:], unlikeness[-1:]])
+    shared = _of_group(survey, groups, own) | _of_section(survey, groups, own)
+    return Features(own, shared, survey.template)
 
 
-def features(seen: Observed, minutes: Sequence[Minute]) -> np.ndarray:
-    """Beat x feature, for the `near` beats of one minute after the other.
-
-    A change here needs new weights: see `tests/training/train_classes.py`.
-    """
-
-    def joined(part: Callable[[Grouping], np.ndarray]) -> np.ndarray:
-        return np.concatenate([part(minute.grouping) for minute in minutes])
-
-    rows = np.r_[tuple(minute.near for minute in minutes)]
-    lengths = [len(minute.grouping.group) for minute in minutes]
-    minute = np.repeat(np.arange(len(minutes)), lengths)
-    weights, snr = joined(lambda g: g.weights), joined(lambda g: g.snr).T.copy()
-    is_member, is_dominant = joined(lambda g: g.is_member), joined(_dominant_beats)
-    dominant, likeness = _Dominant(minute, is_dominant), joined(lambda g: g.likeness[:, 0])
-
-    def summed(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        return over_leads(np.einsum("blk,blk->bl", first, second))
-
-    def over_leads(values: np.ndarray) -> np.ndarray:
-        return np.einsum("bl,bl->b", weights, values) + 1e-6
-
-    def compared(waves_mv: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The correlation with the dominant beat's wave, and the log of their ratio in size."""
-        waves_mv = waves_mv.take(rows, axis=0)
-        usual_mv = dominant.mean(waves_mv).take(minute, axis=0)
-        own_power, usual_power = summed(waves_mv, waves_mv), summed(usual_mv, usual_mv)
-        ratio = np.log((own_power + 0.02 * usual_power) / usual_power) / 2
-        return summed(waves_mv, usual_mv) / np.sqrt(own_power * usual_power), ratio
-
-    power = over_leads(joined(lambda g: g.power))
-    breadth = np.log(power / over_leads(joined(_slope_power))) / 2
-    size = dominant.beside(np.log(power / over_leads(np.ones_like(weights))) / 2)
-    clearest, intervals = np.log(snr.max(axis=0) + 0.1), seen.intervals[rows].T
-    timing = np.log(intervals)
-    own = np.array(
-        [
-            np.log(1.01 - likeness),
-            np.minimum(likeness * np.cosh(size), 1),  # the correlation
-            size,
-            breadth,
-            dominant.beside(breadth),
-            dominant.beside(np.log(seen.width_s[rows])),
-            *compared(seen.p_mv),
-            *compared(seen.t_mv),
-            timing[1],
-            timing[2],
-            dominant.beside(clearest),
-        ]
-    )
-    group = minute * MOST_GROUPS + joined(lambda g: g.group)
-    counts = np.maximum(np.bincount(group, is_member), 1)[group]
-    sums = np.array([np.bincount(group, values)[group] for values in own * is_member])
-    recognised = np.bincount(minute, joined(lambda g: g.likeness.max(axis=1)) > 0.8) / lengths
-    further = [
-        is_member * np.log(counts),
-        is_dominant,
-        np.log(1.01 - joined(lambda g: g.own_likeness)),
-        timing[0],
-        timing[3],
-        np.log(intervals[1] + intervals[2]),
-        np.log(seen.usual_rr_s[rows] * intervals[1]),
-        clearest,
-        np.log(snr.mean(axis=0) + 0.1),
-        *dominant.mean(np.column_stack([*np.abs(own[[0, 6, 8, 10]]), clearest]))[minute].T,
-        recognised[minute],
-    ]
-    of_group = np.where(is_member, sums / counts, own)
-    return np.concatenate([own, of_group, further], dtype=np.float32).T
+def _log(values: np.ndarray, floor: float = 0.0) -> np.ndarray:
+    """`floor` is the size below which differences mean nothing."""
+    return np.log(values.astype(np.float32) + np.float32(floor))
 
 
-def _dominant_beats(grouping: Grouping) -> np.ndarray:
-    dominant = grouping.is_member & (grouping.group == 0)
-    return dominant if dominant.any() else grouping.group == grouping.group[0]
+def _shape(survey: Survey, groups: Groups, compared: Comparison) -> Named:
+    templates = survey.templates
+    dominant = groups.dominant[templates.section[survey.template]]
+    width_s = survey.extent_s[:, 0] + survey.extent_s[:, 1]
+    quality = survey.quality
+    noise = np.einsum("bl,bl->b", quality.weights, quality.noise_mv**2)
+    n_live = np.einsum("bl->b", (quality.weights > 0).astype(np.float32))
+    return {
+        "unlikeness": _log(1 - compared.dominant_likeness, 0.003),
+        "correlation": compared.dominant_likeness * np.cosh(_log(compared.size, 0.01)),
+        "misfit in the best lead": _log(compared.misfit_in_best_lead, 0.3),
+        "misfit in the worst lead": _log(compared.misfit_in_worst_lead, 0.3),
+        "unlikeness to its group": _log(1 - compared.likeness, 0.003),
+        "size": _log(compared.size, 0.1),
+        "breadth": _log(compared.breadth),
+        "breadth beside the dominant": _log(compared.breadth / compared.dominant_breadth),
+        "width": _log(width_s),
+        "width beside the dominant": _log(width_s / templates.width_s[dominant]),
+        "towards the rival": compared.towards_rival.clip(-0.3, 1.2),
+        "rival cosine": compared.rival_cosine,
+        "P correlation": compared.p_correlation,
+        "P size": _log(compared.p_size, 0.1),
+        "P repetition nearby": compared.p_repetition,
+        "noise": _log((noise + 1e-3) / (n_live + 1e-3), 0.01),
+    }
 
 
-def _slope_power(grouping: Grouping) -> np.ndarray:
-    slopes = grouping.cores[:, :, 2:] - grouping.cores[:, :, :-2]
-    return np.einsum("blk,blk->bl", slopes, slopes)
+def _timing(timing: Timing) -> Named:
+    second_before, before, after, second_after = _log(timing.intervals).T
+    return {
+        "RR before the last": second_before,
+        "RR before": before,
+        "RR after": after,
+        "RR after the next": second_after,
+        "pause": after - before,
+        "RR": _log(timing.usual_rr_s) + before,
+        "run onset": _log(timing.run_onset),
+        "run offset": _log(timing.run_offset),
+        "unrest of RR": _log(timing.unrest, 0.02),
+    }
+
+
+def _of_group(survey: Survey, groups: Groups, own: Named) -> Named:
+    """Means over the nearby beats of the same shape, in which noise and chance timing cancel."""
+    template, count = survey.template, survey.templates.count.astype(float)
+    group = groups.number[template]
+    pooled = {name: own[name] for name in _POOLED}
+    pooled["share in runs"] = np.append(False, group[1:] == group[:-1])
+    sums = np.column_stack([np.bincount(template, values) for values in pooled.values()])
+    at_s = survey.templates.time_s
+    means = group_means(groups.number, at_s, count, sums / count[:, None])[0]
+    result = {f"group's {name}": mean for name, mean in zip(pooled, means.T, strict=True)}
+    return result | {"group's beats": _log(np.minimum(groups.n_nearby, _MANY_BEATS))}
+
+
+def _of_section(survey: Survey, groups: Groups, own: Named) -> Named:
+    """What is usual in the beat's section, and so how much its own departures mean."""
+    section, count = survey.templates.section, survey.templates.count
+    is_dominant = groups.number == groups.number[groups.dominant[section]]
+    n_dominant = np.bincount(section, count * is_dominant)
+
+    def among_dominant(name: str, otherwise: float) -> np.ndarray:
+        sums = np.bincount(section, np.bincount(survey.template, own[name]) * is_dominant)
+        return ((sums + 0.5 * otherwise) / (n_dominant + 0.5))[section]
+
+    with_lookalikes = np.bincount(section, count * (count > 2)) / np.bincount(section, count)
+    return {
+        "is dominant": is_dominant,
+        "usual unlikeness": among_dominant("unlikeness", _USUAL_UNLIKENESS),
+        "usual P correlation": among_dominant("P correlation", _USUAL_P_CORRELATION),
+        "share with lookalikes": with_lookalikes[section],
+    }

@@ -1,33 +1,94 @@
-"""What timing alone says of the beats of the dominant shape."""
+"""What the times of the beats say, whatever their shape."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import windowed_median
-from .observed import usual_rr_s
+from ..kernels import kernel, windowed_median
 
+USUAL_REACH_S = 5.0
 REACH_S = 12.0
-_PREMATURE_RR = 0.82
-_IRREGULAR_CHANGE = 0.085
+_LONGEST_RUN_BEATS = 60
+IRREGULAR_CHANGE = 0.085
+"""Of RR. Breathing seldom gives more in an adult, and atrial fibrillation seldom less."""
+
 _FEWEST_CHANGES = 4
+_TYPICAL_RR_S = 0.8
+
+
+class Timing(NamedTuple):
+    """One entry per beat."""
+
+    usual_rr_s: np.ndarray
+    intervals: np.ndarray
+    """Beat x 4: the two RR intervals before the beat and the two after it, as shares of the usual
+    one; 1 where unknown."""
+    run_onset: np.ndarray
+    """If the beat is in a fast run: how many times longer RR was just before the run began."""
+    run_offset: np.ndarray
+    """Likewise just after it ends."""
+    unrest: np.ndarray
+    """The median change of log RR from beat to beat around it."""
+
+    @property
+    def earliness(self) -> np.ndarray:
+        """The interval that ends at the beat, as a share of the usual one."""
+        return self.intervals[:, 1]
+
+
+def time_beats(time_s: np.ndarray) -> Timing:
+    rr_s = np.full(len(time_s) + 3, np.nan)
+    rr_s[2:-2] = time_s[1:] - time_s[:-1]
+    before_s, after_s = rr_s[1:-2], rr_s[2:-1]
+    # The mean of two intervals stays level in bigeminy, where a median of one jumps about.
+    usual_s = windowed_median(time_s, (before_s + after_s) / 2, USUAL_REACH_S)
+    around_s = np.column_stack([rr_s[:-3], before_s, after_s, rr_s[3:]])
+    intervals = around_s / usual_s[:, None]
+    unrest = windowed_median(time_s, np.abs(np.log(after_s / before_s)), REACH_S)
+    return Timing(
+        usual_rr_s=np.where(np.isnan(usual_s), _TYPICAL_RR_S, usual_s).clip(0.2, 2),
+        intervals=np.where(np.isnan(intervals), 1, intervals).clip(0.1, 2.5),
+        run_onset=_steps_into_runs(before_s.copy()),
+        run_offset=_steps_into_runs(before_s[::-1].copy())[::-1],
+        unrest=np.fmax(unrest, 0),
+    )
+
+
+@kernel
+def _steps_into_runs(rr_s: np.ndarray) -> np.ndarray:
+    """Per beat, the largest ratio of three earlier intervals to every interval since.
+
+    Sinus rhythm speeds up by degrees, and an ectopic tachycardia in one step.
+    """
+    steps = np.ones(len(rr_s))
+    for first in range(2, len(rr_s)):
+        before_s = np.fmin(rr_s[first - 1], np.fmin(rr_s[first - 2], rr_s[max(first - 3, 0)]))
+        longest_s = 0.0
+        for beat in range(first, min(first + _LONGEST_RUN_BEATS, len(rr_s))):
+            longest_s = max(longest_s, rr_s[beat])
+            if np.isnan(rr_s[beat]) or not before_s > longest_s:
+                break
+            steps[beat] = max(steps[beat], min(before_s / longest_s, 2.5))
+    return steps
 
 
 def is_irregular(time_s: np.ndarray, conducted: np.ndarray) -> np.ndarray:
-    """Per beat, whether RR changes without a pattern around it, as in atrial fibrillation.
+    """Per beat, whether RR between `conducted` beats changes without a pattern around it."""
+    return patternless_change(time_s, conducted) > IRREGULAR_CHANGE
+
+
+def patternless_change(time_s: np.ndarray, conducted: np.ndarray) -> np.ndarray:
+    """Per beat, the median change of log RR around it: the least over one, two or three beats.
 
     Bigeminy and trigeminy repeat after two and three beats, and so count as regular.
     """
-    rr_s = np.where(conducted & np.roll(conducted, 1), np.diff(time_s, prepend=np.nan), np.nan)
-    known = np.flatnonzero(np.isfinite(rr_s))
+    known = np.flatnonzero(conducted[1:] & conducted[:-1]) + 1
     if len(known) <= _FEWEST_CHANGES + 1:
-        return np.zeros(len(time_s), bool)
-    at_s, log_rr = time_s[known], np.log(rr_s[known])
+        return np.zeros(len(time_s))
+    at_s, log_rr = time_s[known], np.log(time_s[known] - time_s[known - 1])
     least = np.full(len(known), np.inf)
     for lag in (1, 2, 3):
         change = np.append(np.full(lag, np.nan), np.abs(log_rr[lag:] - log_rr[:-lag]))
         least = np.fmin(least, windowed_median(at_s, change, REACH_S))
     nearest = np.searchsorted((at_s[1:] + at_s[:-1]) / 2, time_s)
-    return (least[nearest] > _IRREGULAR_CHANGE) & (np.abs(at_s[nearest] - time_s) < REACH_S)
-
-
-def is_premature(time_s: np.ndarray) -> np.ndarray:
-    return np.diff(time_s, prepend=np.nan) < _PREMATURE_RR * usual_rr_s(time_s)
+    return np.where(np.abs(at_s[nearest] - time_s) < REACH_S, least[nearest], 0)

@@ -1,11 +1,15 @@
 """A recording as the analyses see it: filtered, and at one working rate."""
 
+import copy
 import math
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import SettingsError
 from ..progress import Progress, no_progress, reported
-from ..recording.recording import Recording
+from ..recording.recording import MAX_DURATION_S, MIN_FS_HZ, Recording
 from . import denoising, mains, quality
 from .lowpass import bridge_gaps, resample, sinc_table
 from .settings import ConditioningSettings
@@ -19,6 +23,15 @@ _PIECE_VALUES = 500_000
 _WINDOW = quality.WINDOW_S * WORKING_HZ
 _TILES_AT_ONCE = 30 * TILE
 _UNSEEN = 255
+
+
+class LeadSpans(NamedTuple):
+    """Stretches of single leads, one entry each."""
+
+    lead: np.ndarray
+    """The row among the stored leads."""
+    start_s: np.ndarray
+    end_s: np.ndarray
 
 
 class CleanSignal:
@@ -39,6 +52,34 @@ class CleanSignal:
         self._cache = TileCache(len(recording.leads), self.n_samples)
         n_windows = -(-self.n_samples // _WINDOW)
         self._quality = np.full((n_windows, len(recording.leads)), _UNSEEN, np.uint8)
+        self._left_out: LeadSpans | None = None
+        self._slowed: dict[float, CleanSignal] = {}
+
+    def slowed(self, factor: float) -> "CleanSignal":
+        """The recording played `factor` times slower, so that a small heart looks like an adult's.
+
+        The low-pass filter applies after slowing, and so keeps `factor` times the bandwidth.
+        """
+        if factor == 1:
+            return self
+        if factor not in self._slowed:
+            recording, least_hz = self.recording, MIN_FS_HZ * factor
+            if recording.fs_hz < least_hz or recording.duration_s * factor > MAX_DURATION_S:
+                raise SettingsError(
+                    f"This kind of heart needs a sampling rate of at least {least_hz:g} Hz, "
+                    f"and a recording of at most {MAX_DURATION_S / factor // 86_400:g} days."
+                )
+            recording = replace(recording, fs_hz=recording.fs_hz / factor)
+            slowed = CleanSignal(recording, replace(self.settings, mains="off"))
+            slowed.mains_hz = self.mains_hz and self.mains_hz / factor
+            self._slowed[factor] = slowed
+        return self._slowed[factor]
+
+    def without(self, spans: LeadSpans) -> "CleanSignal":
+        """The same signal, in which `spans` read as gaps. Nothing is filtered again."""
+        view = copy.copy(self)
+        view._left_out = spans if len(spans.lead) else None
+        return view
 
     def read(self, start: int, stop: int) -> np.ndarray:
         """Stored lead x sample in mV; NaN in and beside gaps, and past either end."""
@@ -48,6 +89,11 @@ class CleanSignal:
         result[:, : first - start] = result[:, last - start :] = np.nan
         if first < last:
             self._cache.read_into(result[:, first - start : last - start], first, self._tiles)
+        if self._left_out is not None:
+            leads, start_s, end_s = self._left_out
+            lows, highs = (np.rint(s * WORKING_HZ).astype(int) - start for s in (start_s, end_s))
+            for k in np.flatnonzero((highs > 0) & (lows < stop - start)):
+                result[leads[k], max(lows[k], 0) : highs[k]] = np.nan
         return result
 
     def quality(self, progress: Progress = no_progress) -> np.ndarray:

@@ -7,8 +7,8 @@ import numpy as np
 from ..kernels import runs, sum_kernel
 
 WINDOW_S = 2
-QUALITIES = ("good", "noisy", "clipped", "flat", "missing")
-GOOD, NOISY, CLIPPED, FLAT, MISSING = range(len(QUALITIES))
+QUALITIES = ("good", "noisy", "clipped", "flat", "missing", "artefact")
+GOOD, NOISY, CLIPPED, FLAT, MISSING, ARTEFACT = range(len(QUALITIES))
 
 _FLAT_MV = 0.015
 _MISSING_SHARE = 0.1
@@ -38,6 +38,20 @@ def poor_lead_warnings(quality: np.ndarray, leads: Sequence[str]) -> list[str]:
         if poor := [lead for lead, share in zip(leads, shares, strict=True) if share > 0.5]:
             warnings.append(f"Mostly {QUALITIES[state]}: {', '.join(poor)}.")
     return warnings
+
+
+def with_artefact(
+    quality: np.ndarray, leads: np.ndarray, start_s: np.ndarray, end_s: np.ndarray
+) -> np.ndarray:
+    """`quality`, with the good windows that are mostly taken up by these spans marked as artefact.
+
+    The three arrays have an entry per span: the lead's column, and its limits.
+    """
+    is_hit = np.zeros(quality.shape, bool)
+    firsts, stops = (np.rint(s / WINDOW_S).astype(int).clip(0).tolist() for s in (start_s, end_s))
+    for lead, first, stop in zip(leads.tolist(), firsts, stops, strict=True):
+        is_hit[first:stop, lead] = True
+    return np.where(is_hit & (quality == GOOD), np.uint8(ARTEFACT), quality)
 
 
 def faults(raw_mv: np.ndarray, edges: np.ndarray, fs_hz: float) -> np.ndarray:

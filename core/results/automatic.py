@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..beats.beats import Beats
-from ..beats.classes import describe_beats
-from ..beats.detection import detect_beats
+from ..beats.finding import find_beats
 from ..conditioning.clean import CleanSignal
 from ..delineation.delineate import Delineation, check_leads, delineate
 from ..errors import SettingsError
-from ..progress import Progress, part_of
+from ..progress import Progress, no_progress, part_of
 from ..version import VERSION
 from .alternans.stage import FoundAlternans, find_alternans
 from .settings import Settings
@@ -20,8 +19,6 @@ _ON_DEMAND = ("qt", "morphology")
 STAGES = ("beats", "marks", "alternans", *_ON_DEMAND)
 """Beats are always found. The last two bring the marks with them, and are computed from the
 corrected marks when their results are asked for."""
-
-_STEADY_RR_CHANGE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,19 +62,36 @@ def run_stages(
         check_leads(clean.recording.all_leads, settings.delineation)
     result = earlier and still_valid(earlier, settings)
     if result is None:
-        beats = _find_beats(clean, part_of(progress, 0, 0.45))
-        result = Automatic(settings, beats, clean.quality(), on_demand=frozenset())
+        found_beats = find_beats(clean, settings.heart, part_of(progress, 0, 0.45))
+        result = Automatic(settings, *found_beats, on_demand=frozenset())
     beats = result.beats
     asked = set(_ON_DEMAND).intersection(stages)
     if not asked <= result.on_demand:
         result = replace(result, on_demand=result.on_demand | asked)
     if asked_for_marks and result.marks is None:
-        marks = delineate(clean, beats, settings.delineation, part_of(progress, 0.45, 0.7))
+        marks = mark_waves(clean, beats, settings, part_of(progress, 0.45, 0.7))
         result = replace(result, marks=marks, analysed_by=VERSION)
     if "alternans" in stages and result.alternans is None:
         found = find_alternans(clean, beats, settings.alternans, part_of(progress, 0.7, 1))
         result = replace(result, alternans=found)
     return result
+
+
+def mark_waves(
+    clean: CleanSignal,
+    beats: Beats,
+    settings: Settings,
+    progress: Progress = no_progress,
+    lead: str = "",
+) -> Delineation:
+    """`delineate`, at the pace of the heart that the settings name. Times come back true."""
+    pace = settings.heart.in_force.pace
+    slowed, method = clean.slowed(pace), settings.delineation
+    marks = delineate(slowed, beats.slowed(pace), method, progress, lead=lead)
+    if pace == 1:
+        return marks
+    times = {k: values / pace for k, values in vars(marks).items() if k.endswith(("_s", "_ms"))}
+    return replace(marks, **times)
 
 
 def still_valid(earlier: Automatic, settings: Settings) -> Automatic | None:
@@ -87,7 +101,10 @@ def still_valid(earlier: Automatic, settings: Settings) -> Automatic | None:
         return earlier
     new_marks = old.delineation != settings.delineation
     # Format 1 has neither the quality nor the shape groups, which new marks need.
-    if old.conditioning != settings.conditioning or (new_marks and earlier.quality is None):
+    new_beats = (
+        old.conditioning != settings.conditioning or old.heart.preset != settings.heart.preset
+    )
+    if new_beats or (new_marks and earlier.quality is None):
         return None
     return replace(
         earlier,
@@ -95,12 +112,3 @@ def still_valid(earlier: Automatic, settings: Settings) -> Automatic | None:
         marks=None if new_marks else earlier.marks,
         alternans=earlier.alternans if old.alternans == settings.alternans else None,
     )
-
-
-def _find_beats(clean: CleanSignal, progress: Progress) -> Beats:
-    time_s = detect_beats(clean, part_of(progress, 0, 0.7))
-    beats = describe_beats(clean, time_s, part_of(progress, 0.7, 1), drop_artefacts=True)
-    # Noise has bumps too, but they keep neither a shape nor a rhythm.
-    rr_s = np.diff(time_s)
-    steady = len(rr_s) >= 8 and np.median(np.abs(np.diff(rr_s)) / rr_s[1:]) < _STEADY_RR_CHANGE
-    return beats if steady or beats.is_recognised.any() else beats[:0]

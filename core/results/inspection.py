@@ -1,6 +1,7 @@
 """Looks at a snapshot that go back to the signal: median beats, other methods, lead reversal."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..delineation.settings import DelineationSettings
 from ..delineation.tangent import tangent_t_ends
 from ..kernels import between
 from ..recording.leads import VCG_LEADS
+from .automatic import mark_waves
 from .cache import cached
 from .level import BeatLevel
 
@@ -32,9 +34,8 @@ def marks_by(level: BeatLevel, settings: DelineationSettings, beats: slice) -> n
     time_s = level.edited.beats.time_s
     context = chunk_around(time_s, beats, delineate.CONTEXT_S)
     lead = clearest_lead(level) if settings.method == "single_lead" else ""
-    found = delineate.delineate(
-        level.clean, level.edited.beats[context.context], settings, lead=lead
-    )
+    other = replace(level.automatic.settings, delineation=settings)
+    found = mark_waves(level.clean, level.edited.beats[context.context], other, lead=lead)
     return time_s[beats, None] + found.offsets_s[context.own_in_context, 0]
 
 

@@ -15,7 +15,7 @@ from ..methods.alternans.episodes import Episode
 from ..methods.alternans.examination import Examination, OddEven
 from ..methods.alternans.scan import Track
 from ..methods.alternans.segments import Segments
-from ..methods.qt.exclusions import PLAUSIBLE_QT_MS, exclusions
+from ..methods.qt.exclusions import exclusions
 from ..methods.qt.intervals import Intervals, measure_intervals
 from ..progress import Progress, no_progress
 from ..recording.leads import GLOBAL
@@ -173,8 +173,9 @@ class Results:
         """Per beat, an index into `EXCLUSIONS`. A QT set by hand is never held implausible."""
         confidence = self.confidence if lead == GLOBAL else self._confidence_on(lead, qt_ms)
         by_hand = self.set_by_hand(lead, [QRS_ON, T_END]) & (not is_signed_in_format_2(self.edits))
-        judged_ms = np.where(by_hand, qt_ms.clip(*PLAUSIBLE_QT_MS), qt_ms)
-        return exclusions(self.beats, judged_ms, confidence, self.level.excluded)
+        heart = self.settings.heart.in_force
+        judged_ms = np.where(by_hand, qt_ms.clip(*heart.qt_limits_ms), qt_ms)
+        return exclusions(self.beats, judged_ms, confidence, self.level.excluded, heart)
 
     @property
     def usable(self) -> np.ndarray:

@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
+from ..beats.settings import HeartSettings
 from ..conditioning.settings import ConditioningSettings
 from ..delineation.settings import DelineationSettings
 from ..errors import SettingsError, explain
@@ -28,6 +29,7 @@ class Settings:
     morphology: MorphologySettings = field(default_factory=MorphologySettings)
     delineation: DelineationSettings = field(default_factory=DelineationSettings)
     reading: ReadingSettings = field(default_factory=ReadingSettings)
+    heart: HeartSettings = field(default_factory=HeartSettings)
 
     def to_dict(self) -> dict[str, dict[str, Any]]:
         return asdict(self)

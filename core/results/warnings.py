@@ -8,6 +8,7 @@ import numpy as np
 from ..conditioning.quality import poor_lead_warnings
 from .cache import cached
 from .edits.review import why_sign_off_lapsed
+from .heart_limits import limit_warnings, why_no_beats
 from .idle import count_idle
 from .inspection import swapped_leads
 from .level import BeatLevel
@@ -16,7 +17,7 @@ from .reading.reach import unreached_corrections
 if TYPE_CHECKING:
     from .results import Results
 
-_MOST = 0.5
+_MOST, _NOTABLE = 0.5, 0.01
 _WIDE_QRS_MS = 130  # the usual 120 ms, and 10 ms for the error of the marks
 
 
@@ -28,14 +29,22 @@ def warnings_about(results: "Results") -> tuple[str, ...]:
 def _about_beats(results: "Results") -> Iterator[str]:
     beats = results.beats
     if not len(beats):
-        yield "No heartbeat was found: the signal is flat, only noise, or no ECG."
+        yield why_no_beats(results.level)
         return
+    yield from limit_warnings(results)
     if beats.paced.mean() > _MOST:
         yield "Most beats are paced, and paced beats are left out of the measures."
-    elif "marks" in results.stages and (share := results.usable.mean()) < _MOST:
+    elif (
+        "marks" in results.stages and (share := results.usable[~beats.second_shape].mean()) < _MOST
+    ):
         yield f"Only {share:.0%} of the beats are usable: check the marks by eye."
     if beats.irregular.mean() > _MOST:
         yield "The rhythm is irregular, as in atrial fibrillation: QTc is unreliable."
+    if (share := beats.second_shape.mean()) > _NOTABLE:
+        yield (
+            f"{share:.0%} of the beats are conducted with a second shape, as in intermittent "
+            "bundle branch block. They are measured apart from the rest."
+        )
     qrs_ms = results.intervals.qrs_ms[results.usable]
     if len(qrs_ms) and np.mean(qrs_ms > _WIDE_QRS_MS) > _MOST:
         yield (

@@ -14,6 +14,7 @@ class Help(NamedTuple):
 SECTION_TITLES = {
     "reading": "Reading",
     "delineation": "Marks",
+    "heart": "Heart",
     "conditioning": "Filters",
     "alternans": "Alternans",
     "qt": "QT",
@@ -27,6 +28,12 @@ CHOICE_TITLES = {
     },
     "delineation.method": METHOD_TITLES,
     "delineation.t_end": {"threshold": "Where the wave fades", "tangent": "Tangent"},
+    "heart.preset": {
+        "adult": "Adult or child",
+        "infant": "Infant",
+        "dog": "Dog (marks not validated)",
+        "rabbit": "Rabbit (marks not validated)",
+    },
     "conditioning.mains": {"auto": "Detect", "50": "50 Hz", "60": "60 Hz", "off": "Leave in"},
     "alternans.detector": {
         "multilead": "Multilead",
@@ -35,6 +42,7 @@ CHOICE_TITLES = {
     },
     "morphology.vcg": {"auto": "Measured, else Kors", "kors": "Kors", "dower": "Inverse Dower"},
 }
+_OF_PRESET = "Beats beyond it are not measured. 0 keeps the limit of the heart above."
 HELP = {
     "reading.marks": Help(
         "Marks", "", "Whose marks give the record's PR, QRS, QT and QTc: global, or a lead's name."
@@ -54,6 +62,11 @@ HELP = {
         "",
         "The tangent meets the baseline before the wave has faded, so it gives a shorter QT.",
     ),
+    "heart.preset": Help("Heart", "", "Sets how quick the waves are, and the limits below."),
+    "heart.slowest_bpm": Help("Slowest rate", "bpm", _OF_PRESET),
+    "heart.fastest_bpm": Help("Fastest rate", "bpm", _OF_PRESET),
+    "heart.shortest_qt_ms": Help("Shortest QT", "ms", _OF_PRESET),
+    "heart.longest_qt_ms": Help("Longest QT", "ms", _OF_PRESET),
     "conditioning.mains": Help("Mains hum", "", "The frequency to remove."),
     "conditioning.lowpass_hz": Help(
         "Low-pass", "Hz", "Lower takes out more muscle noise, and widens the QRS complex."
@@ -107,4 +120,7 @@ PRESETS: dict[str, dict[str, dict[str, Any]]] = {
     "Resting ECG, wide band": {"conditioning": {"lowpass_hz": 100}},
     "Noisy or exercise recording": {"conditioning": {"lowpass_hz": 30, "wavelet_denoising": True}},
     "Wavelets, multilead rule": {"delineation": {"method": "multilead"}},
+    "Infant": {"heart": {"preset": "infant"}},
+    "Dog": {"heart": {"preset": "dog"}},
+    "Rabbit": {"heart": {"preset": "rabbit"}},
 }

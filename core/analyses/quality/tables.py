@@ -13,7 +13,7 @@ _COLUMNS = (
     Column("lead", "", "A stored lead."),
     Column("start_s", "s", "Start of a span, judged in windows of 2 s."),
     Column("end_s", "s", "Its end."),
-    Column("quality", "", "noisy, clipped, flat or missing. What is not listed is good."),
+    Column("quality", "", "noisy, clipped, flat, missing or artefact. What is not listed is good."),
 )
 
 

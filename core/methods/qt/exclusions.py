@@ -3,10 +3,14 @@
 import numpy as np
 
 from ...beats.beats import NORMAL, Beats
+from ...beats.settings import PRESETS, Heart
 
-PLAUSIBLE_QT_MS = (180.0, 900.0)
+_ADULT = PRESETS["adult"]
+PLAUSIBLE_QT_MS = _ADULT.qt_limits_ms
 LEAST_CONFIDENCE = 0.1
-_ROOM_FOR_P_MS = 200.0
+_ROOM_FOR_P_MS = (
+    200.0  # an adult's PR interval: the next beat's P wave must not fall on this T wave
+)
 EXCLUSIONS = (
     "",
     "excluded by hand",
@@ -18,24 +22,43 @@ EXCLUSIONS = (
     "no QRS onset or T end",
     f"QT outside {PLAUSIBLE_QT_MS[0]:g}-{PLAUSIBLE_QT_MS[1]:g} ms",
     "low confidence in the marks",
+    "artefact",
+    "QT outside the limits in the settings",
+    "rate outside the limits in the settings",
+    "second conducted shape, measured apart",
 )
+QT_BEYOND_LIMITS, RATE_BEYOND_LIMITS, MEASURED_APART = (8, 11), 12, 13
+"""Indices into `EXCLUSIONS`."""
 
 
 def exclusions(
-    beats: Beats, qt_ms: np.ndarray, confidence: np.ndarray, by_hand: np.ndarray
+    beats: Beats,
+    qt_ms: np.ndarray,
+    confidence: np.ndarray,
+    by_hand: np.ndarray,
+    heart: Heart = _ADULT,
 ) -> np.ndarray:
-    """Per beat, an index into `EXCLUSIONS`: why it is left out, or 0 if it is usable."""
-    ectopic = beats.is_ectopic
+    """Per beat, an index into `EXCLUSIONS`: why it is left out, or 0 if it is usable.
+
+    `by_hand` are the beats in spans that the user excluded. The first reason that applies is given.
+    """
+    ectopic, rr_s = beats.is_ectopic, beats.rr_s
     next_ms = 1000 * np.diff(beats.time_s, append=np.inf)
-    reasons = [
-        by_hand,
-        ectopic,
-        beats.paced,
-        beats.label != NORMAL,
-        np.roll(ectopic, 1) & np.isfinite(beats.rr_s),
-        np.roll(ectopic, -1) & (next_ms < qt_ms + _ROOM_FOR_P_MS),
-        np.isnan(qt_ms),
-        (qt_ms < PLAUSIBLE_QT_MS[0]) | (qt_ms > PLAUSIBLE_QT_MS[1]),
-        confidence < LEAST_CONFIDENCE,
-    ]
-    return np.select(reasons, list(range(1, len(EXCLUSIONS))), 0)
+    is_cut_short = next_ms < qt_ms + _ROOM_FOR_P_MS / heart.pace
+    is_beyond_rates = (rr_s < 60 / heart.fastest_bpm) | (rr_s > 60 / heart.slowest_bpm)
+    is_beyond_qts = (qt_ms < heart.shortest_qt_ms) | (qt_ms > heart.longest_qt_ms)
+    reasons = {
+        "excluded by hand": by_hand,
+        "ectopic beat": ectopic,
+        "paced beat": beats.paced,
+        "artefact": beats.artefact,
+        "noisy or unusual shape": beats.label != NORMAL,
+        "follows an ectopic beat": np.roll(ectopic, 1) & np.isfinite(rr_s),
+        "an early beat disturbs the T wave": np.roll(ectopic, -1) & is_cut_short,
+        EXCLUSIONS[RATE_BEYOND_LIMITS]: is_beyond_rates,
+        "no QRS onset or T end": np.isnan(qt_ms),
+        EXCLUSIONS[QT_BEYOND_LIMITS[heart.qt_limits_ms != PLAUSIBLE_QT_MS]]: is_beyond_qts,
+        "low confidence in the marks": confidence < LEAST_CONFIDENCE,
+        EXCLUSIONS[MEASURED_APART]: beats.second_shape,
+    }
+    return np.select(list(reasons.values()), [EXCLUSIONS.index(text) for text in reasons], 0)

@@ -1,0 +1,84 @@
+"""The whole way from a clean signal to its beats and the quality of its leads."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..conditioning.chunks import chunk_s_for
+from ..conditioning.clean import CleanSignal
+from ..conditioning.quality import with_artefact
+from ..progress import Progress, no_progress, part_of
+from .beats import PACED, VENTRICULAR, Beats, spans_of_beats
+from .classes import classify, describe_beats
+from .settings import HeartSettings
+from .survey import Survey, detect_and_survey
+from .too_fast import unfollowed_rate_bpm
+
+_STEADY_RR_CHANGE, _FEWEST_STEADY_BEATS = 0.1, 9
+
+
+class Found(NamedTuple):
+    beats: Beats
+    quality: np.ndarray
+    """Window x stored lead, as indices into `QUALITIES`."""
+
+
+def find_beats(clean: CleanSignal, heart: HeartSettings, progress: Progress = no_progress) -> Found:
+    """The beats, sought at the pace of this kind of `heart`.
+
+    There are none in noise, and none if they come too fast to be followed.
+    """
+    pace = heart.in_force.pace
+    slowed, survey = clean.slowed(pace), None
+    if unfollowed_rate_bpm(clean, heart) is None:
+        chunk_s = chunk_s_for(len(clean.recording.leads))
+        survey = detect_and_survey(slowed, chunk_s, part_of(progress, 0, 0.8))
+    if survey is None:
+        return Found(Beats.unexamined(np.empty(0)), clean.quality())
+    beats = classify(slowed, survey, part_of(progress, 0.8, 1), drop_artefacts=True)
+    quality = clean.quality()
+    if (is_drowned := _drowned(survey, beats)).any():
+        quality = with_artefact(quality, *spans_of_beats(survey.time_s / pace, is_drowned))
+    # Noise has bumps too, but they keep neither a shape nor a rhythm.
+    if not (beats.is_recognised.any() or _is_steady(survey.time_s)):
+        beats = beats[:0]
+    return Found(beats.slowed(1 / pace), quality)
+
+
+def describe_anew(clean: CleanSignal, known: Beats, time_s: np.ndarray, pace: float) -> Beats:
+    """The beats at `time_s`, a part of the recording in which some were added or deleted.
+
+    A part cannot tell how the whole numbers its shapes, nor which is the second or a paced one.
+    So each of its groups takes that from the beats that it shares with the `known` ones.
+    """
+    beats = describe_beats(clean.slowed(pace), time_s * pace).slowed(1 / pace)
+    beats = replace(beats, time_s=time_s)
+    _, rows, known_rows = np.intersect1d(time_s, known.time_s, True, return_indices=True)
+    group, kind = beats.group.copy(), beats.kind
+    second_shape, first_unused = np.zeros(len(beats), bool), known.group.max(initial=0) + 1
+    for number in np.unique(beats.group[beats.group >= 0]).tolist():
+        members, theirs = beats.group == number, known[known_rows[beats.group[rows] == number]]
+        numbers, counts = np.unique(theirs.group[theirs.group >= 0], return_counts=True)
+        group[members] = numbers[counts.argmax()] if len(numbers) else first_unused + number
+        second_shape[members] = 2 * theirs.second_shape.sum() > len(theirs)
+        if 2 * theirs.paced.sum() > len(theirs):
+            kind[members] = PACED
+    beats = beats.of_kind(kind)
+    return replace(beats, group=group, second_shape=second_shape & beats.is_conducted)
+
+
+def _drowned(survey: Survey, beats: Beats) -> np.ndarray:
+    """Surveyed beat x lead: where artefact keeps the lead's beats from repeating."""
+    is_drowned = survey.quality.is_unrepeated.copy()
+    # Ventricular beats of many shapes do not repeat either.
+    ventricular = np.searchsorted(survey.time_s, beats.time_s[beats.label == VENTRICULAR])
+    is_drowned[ventricular] = survey.quality.is_dropped[ventricular]
+    is_drowned[np.searchsorted(survey.time_s, beats.time_s[beats.group < 0])] = True
+    return is_drowned
+
+
+def _is_steady(time_s: np.ndarray) -> bool:
+    rr_s = np.diff(time_s)
+    changes = np.abs(np.diff(rr_s)) / rr_s[1:]
+    return len(time_s) >= _FEWEST_STEADY_BEATS and bool(np.median(changes) < _STEADY_RR_CHANGE)
