@@ -121,11 +121,25 @@ class Beats:
         """The class, with paced beats and artefact told apart: a key of `KIND_NAMES`."""
         return np.where(self.paced, PACED, np.where(self.artefact, ARTEFACT, self.label))
 
+    @property
+    def kind_names(self) -> np.ndarray:
+        """Each beat's kind in words, with the second conducted shape as one more."""
+        names, kind = np.empty(len(self), object), self.kind
+        for letter, name in KIND_NAMES.items():
+            names[kind == letter] = name
+        names[self.second_shape & (kind == NORMAL)] = SECOND_SHAPE_NAME
+        return names
+
+    def letters(self, beat: int) -> str:
+        """What stands over a beat on the trace: its kind, and a 2 for the second shape."""
+        return f"{self[beat : beat + 1].kind[0]}{'2' if self.second_shape[beat] else ''}"
+
     def of_kind(self, kind: np.ndarray) -> "Beats":
         """The same beats as other kinds."""
         paced, artefact = kind == PACED, kind == ARTEFACT
         label = np.where(paced | artefact, UNCLASSIFIED, kind)
-        return replace(self, label=label, paced=paced, artefact=artefact)
+        beats = replace(self, label=label, paced=paced, artefact=artefact)
+        return replace(beats, second_shape=self.second_shape & beats.is_conducted)
 
     @property
     def is_conducted(self) -> np.ndarray:

@@ -99,13 +99,13 @@ def select_beats(candidates: np.ndarray) -> np.ndarray:
     return time_s[is_beat]
 
 
-def snap_to_qrs(clean: CleanSignal, time_s: float) -> float:
-    """The time that detection would give the complex within 80 ms of `time_s`."""
-    pointed = round(time_s * WORKING_HZ)
+def snap_to_qrs(clean: CleanSignal, time_s: float, pace: float = 1.0) -> float:
+    """The time that detection would give the complex within 80 ms / `pace` of `time_s`."""
+    clean, pointed = clean.slowed(pace), round(time_s * pace * WORKING_HZ)
     start = (pointed // BLOCK - MARGIN_BLOCKS) * BLOCK
     signal_mv = clean.read(start, start + (2 * MARGIN_BLOCKS + 1) * BLOCK)
     sample = strongest_near(signal_mv, pointed - start, round(_SNAP_REACH_S * WORKING_HZ))
-    return (start + sample) / WORKING_HZ
+    return (start + sample) / WORKING_HZ / pace
 
 
 def _candidates_between(

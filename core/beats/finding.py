@@ -54,18 +54,20 @@ def describe_anew(clean: CleanSignal, known: Beats, time_s: np.ndarray, pace: fl
     """
     beats = describe_beats(clean.slowed(pace), time_s * pace).slowed(1 / pace)
     beats = replace(beats, time_s=time_s)
-    _, rows, known_rows = np.intersect1d(time_s, known.time_s, True, return_indices=True)
-    group, kind = beats.group.copy(), beats.kind
-    second_shape, first_unused = np.zeros(len(beats), bool), known.group.max(initial=0) + 1
-    for number in np.unique(beats.group[beats.group >= 0]).tolist():
-        members, theirs = beats.group == number, known[known_rows[beats.group[rows] == number]]
-        numbers, counts = np.unique(theirs.group[theirs.group >= 0], return_counts=True)
-        group[members] = numbers[counts.argmax()] if len(numbers) else first_unused + number
-        second_shape[members] = 2 * theirs.second_shape.sum() > len(theirs)
-        if 2 * theirs.paced.sum() > len(theirs):
-            kind[members] = PACED
-    beats = beats.of_kind(kind)
-    return replace(beats, group=group, second_shape=second_shape & beats.is_conducted)
+    rows = np.searchsorted(known.time_s, time_s)
+    is_known = (np.append(known.time_s, np.nan)[rows] == time_s) & (beats.group >= 0)
+    shared, here = known[rows[is_known]], beats.group[is_known]
+    n_groups = beats.group.max(initial=0) + 2  # the last stands for no group
+
+    def mostly(flags: np.ndarray) -> np.ndarray:
+        return (np.bincount(here, flags - 0.5, n_groups) > 0)[beats.group]
+
+    number = np.append(known.group.max(initial=0) + 1 + np.arange(n_groups - 1), -1)
+    pairs, counts = np.unique([here, shared.group], axis=1, return_counts=True)
+    for own, theirs in pairs.T[np.argsort(counts, kind="stable")].tolist():
+        number[own] = theirs if theirs >= 0 else number[own]  # the commonest comes last
+    beats = replace(beats, group=number[beats.group], second_shape=mostly(shared.second_shape))
+    return beats.of_kind(np.where(mostly(shared.paced), PACED, beats.kind))
 
 
 def _drowned(survey: Survey, beats: Beats) -> np.ndarray:

@@ -39,6 +39,7 @@ def beat_columns(results: Results) -> Columns:
         "unusable_because": np.array(EXCLUSIONS, object)[results.exclusion],
         "propagated": results.propagated,
         "irregular": results.beats.irregular,
+        "kind": results.beats.kind_names,
         "marks": _for_every_beat(results, results.reading.lead),
         "in_reading": results.reading.beats,
         "qt_lead": _for_every_beat(results, "" if isinstance(dynamics, Unknown) else dynamics.lead),

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from ..analyses.alternans import tables as alternans_tables
 from ..analyses.columns import BEAT, RECORD, Column, Row, declared
 from ..analyses.registry import BEAT_MEASURES, RECORD_MEASURES, RECORD_TABLES
-from ..beats.beats import CLASS_NAMES
+from ..beats.beats import CLASS_NAMES, KIND_NAMES, SECOND_SHAPE_NAME
 from ..delineation.marks import MARK_TITLES, MARKS
 from .audit_table import AUDIT_COLUMNS
 
 _CLASSES = ", ".join(f"{letter} {name}" for letter, name in CLASS_NAMES.items())
+_KINDS = ", ".join([*KIND_NAMES.values(), SECOND_SHAPE_NAME])
 
 TABLES = {
     "summary.csv": [
@@ -35,7 +36,8 @@ TABLES = {
         *declared(BEAT_MEASURES),
         Column("unusable_because", "", "Why the beat is not usable."),
         Column("propagated", "", "Whether a correction was carried to one of its marks."),
-        Column("irregular", "", "Whether RR changes without a pattern around the beat."),
+        Column("irregular", "", "Whether RR changes without a pattern or a P wave around it."),
+        Column("kind", "", f"The class in more detail: {_KINDS}."),
         Column("marks", "", "Whose marks give this row's intervals and their QTc by formula."),
         Column("in_reading", "", "Whether the beat stands behind the summary's intervals."),
         Column("qt_lead", "", "Whose marks give this row's outlier flag and fitted values."),

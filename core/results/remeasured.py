@@ -6,10 +6,11 @@ import numpy as np
 
 from ..beats import classes
 from ..beats.beats import Beats
+from ..beats.finding import describe_anew
 from ..conditioning.clean import CleanSignal
 from ..delineation import delineate
 from ..delineation.delineate import Delineation
-from .automatic import Automatic
+from .automatic import Automatic, mark_waves
 
 Neighbourhood = tuple[float, float, float, float]
 """The times of a beat's predecessor, itself and its successor, infinite where there is none, and
@@ -72,13 +73,13 @@ def _measure(
     clean: CleanSignal, automatic: Automatic, time_s: np.ndarray, wanted: list[Neighbourhood]
 ) -> dict[Neighbourhood, Remeasured]:
     own_s = np.array([key[1] for key in wanted])
-    beats = classes.describe_beats(clean, time_s[_is_near(time_s, own_s, classes.CONTEXT_S)])
+    context_s = time_s[_is_near(time_s, own_s, classes.CONTEXT_S)]
+    beats = describe_anew(clean, automatic.beats, context_s, automatic.settings.heart.in_force.pace)
     beats = beats[_is_near(beats.time_s, own_s, delineate.CONTEXT_S)]
     if automatic.marks is None:
         marks = Delineation.empty(len(beats), len(clean.recording.marked_leads))
     else:
-        settings = automatic.settings.delineation
-        marks = delineate.delineate(clean, beats, settings, lead=automatic.marks.lead)
+        marks = mark_waves(clean, beats, automatic.settings, lead=automatic.marks.lead)
     rows = np.searchsorted(beats.time_s, own_s).tolist()
     return {
         key: Remeasured(beats[row : row + 1], marks_of_beat(marks, row))

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from ...core.beats.beats import CLASS_NAMES
+from ...core.beats.beats import KIND_NAMES
 from ...core.results.edits.exclusions import ExcludeLead
 from ..dialogs.clock import set_clock
 from ..dialogs.leads import ExcludeLeadsDialog
@@ -68,7 +68,7 @@ def edit_commands(
             when.beat_editable,
             key=str(number),
         )
-        for number, (label, name) in enumerate(CLASS_NAMES.items(), 1)
+        for number, (label, name) in enumerate(KIND_NAMES.items(), 1)
     ]
     exclusions = [
         Command(

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
-from ...core.beats.beats import CLASS_NAMES
+from ...core.beats.beats import KIND_NAMES
 from ...core.delineation.marks import MARK_TITLES
 from ...core.recording.leads import GLOBAL
 from ..state import editing
@@ -78,7 +78,7 @@ def _add_beats(menu: QMenu, document: Document) -> None:
     beats = editing.chosen_beats(document)
     which = f"beat {beats[0]}" if len(beats) == 1 else f"the {counted(len(beats), 'marked beat')}"
     classes = menu.addMenu(f"Classify {which} as")
-    for label, name in CLASS_NAMES.items():
+    for label, name in KIND_NAMES.items():
         classes.addAction(f"{label}, {name}", partial(editing.classify, document, label))
     verb = "Include" if editing.is_excluded(document) else "Exclude"
     menu.addAction(f"{verb} {which}", partial(editing.toggle_excluded, document))

@@ -251,4 +251,4 @@ class TracePainter:
 
 def _label(results: Results, beat: int) -> str:
     sign = "✓" if results.accepted[beat] else "*" if results.edited[beat] else ""
-    return f"{results.beats.label[beat]}{sign}"
+    return f"{results.beats.letters(beat)}{sign}"

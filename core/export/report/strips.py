@@ -170,6 +170,6 @@ def label_beats(pages: Pages, results: Results, beats: slice, start_s: float) ->
     counts = results.reading.beats
     for beat in range(beats.start, beats.stop):
         if ZERO_X <= (x := float(x_of(results.beats.time_s[beat], start_s))) <= RIGHT:
-            label = results.beats.label[beat] + ("*" if results.edited[beat] else "")
+            label = results.beats.letters(beat) + ("*" if results.edited[beat] else "")
             pages.text(x, pages.y, label, ha="center", color=INK if counts[beat] else _LEFT_OUT)
     pages.y += 1

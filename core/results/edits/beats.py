@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from ...beats.beats import CLASS_NAMES, UNCLASSIFIED, Beats
+from ...beats.beats import KIND_NAMES, Beats
 from ...beats.detection import snap_to_qrs
 from ...conditioning.clean import CleanSignal
 from ...errors import EditError
@@ -100,8 +100,11 @@ class ClassifyBeats(LevelEdit):
 def add_beat_edit(results: "Results", time_s: float) -> AddBeat:
     duration_s = results.recording.duration_s
     check_time(time_s, duration_s)
-    snapped_s = min(max(snap_to_qrs(results.level.clean, time_s), 0.0), duration_s)
-    if (existing := find_beat(results.beats.time_s, snapped_s, _CLOSEST_BEATS_S)) is not None:
+    pace = results.settings.heart.in_force.pace
+    snapped_s = min(max(snap_to_qrs(results.level.clean, time_s, pace), 0.0), duration_s)
+    if (
+        existing := find_beat(results.beats.time_s, snapped_s, _CLOSEST_BEATS_S / pace)
+    ) is not None:
         raise EditError(f"There is already a beat at {results.beats.time_s[existing]:.3f} s.")
     return AddBeat(float(snapped_s))
 
@@ -119,13 +122,14 @@ def delete_beats_edit(results: "Results", beats: Iterable[int]) -> DeleteBeat:
 
 
 def classify_edit(results: "Results", beats: Iterable[int], label: str) -> ClassifyBeats:
-    if label not in CLASS_NAMES:
-        raise EditError(f"{label!r} is no class; there are {', '.join(CLASS_NAMES)}.")
-    chosen = chosen_beats(beats, len(results.beats)) & (results.beats.label != label)
+    if label not in KIND_NAMES:
+        raise EditError(f"{label!r} is no class; there are {', '.join(KIND_NAMES)}.")
+    kind = results.beats.kind
+    chosen = chosen_beats(beats, len(results.beats)) & (kind != label)
     if not chosen.any():
         raise EditError(f"There is nothing to change: the class is {label} already.")
     beats_s = tuple(results.beats.time_s[chosen].round(5).tolist())
-    return ClassifyBeats(beats_s[0], beats_s, "".join(results.beats.label[chosen].tolist()), label)
+    return ClassifyBeats(beats_s[0], beats_s, "".join(kind[chosen].tolist()), label)
 
 
 # Replay
@@ -199,14 +203,14 @@ def _kept_and_added(
 def apply_classes(edited: EditedBeats, edits: Sequence[Edit]) -> tuple[EditedBeats, np.ndarray]:
     """Also gives, per beat, whether its class was changed."""
     beats = edited.beats
-    label = beats.label.copy()
+    kind = beats.kind
     for edit in edits:
         if isinstance(edit, ClassifyBeats):
             rows = find_beats(beats.time_s, np.array(edit.beats_s))
-            label[rows[rows >= 0]] = edit.after
-    changed = label != beats.label
+            kind[rows[rows >= 0]] = edit.after
+    changed = kind != beats.kind
     if changed.any():
-        beats = replace(beats, label=label, paced=beats.paced & (label == UNCLASSIFIED))
+        beats = beats.of_kind(kind)
         changed_s = np.union1d(edited.changed_s, beats.time_s[changed])
         edited = replace(edited, beats=beats, changed_s=changed_s)
     return edited, changed
