@@ -248,8 +248,8 @@ def test_every_edit_that_a_new_analysis_leaves_without_its_beat_is_counted(strip
     project.move_mark(4, "p_on", None)
     project.delete_beat(8)
     assert idle(project) == []
-    find_beats = automatic._find_beats
-    monkeypatch.setattr(automatic, "_find_beats", lambda *a: find_beats(*a)[:3])
+    found = project.results.beats[:3], project.results.quality
+    monkeypatch.setattr(automatic, "find_beats", lambda *_: found)
     project.analyse(anew=True)
     assert idle(project) == [5]
     project.undo()

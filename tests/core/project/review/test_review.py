@@ -58,7 +58,7 @@ def test_a_class_set_by_hand_reaches_the_measures(strip):
     project.undo()
     assert set(project.results.beats.label) == {"N"}
     with pytest.raises(RepolarError, match="no class"):
-        project.classify_beats([5], "X")
+        project.classify_beats([5], "Z")
 
 
 def test_an_excluded_lead_counts_as_missing(strip, tmp_path):
