@@ -79,8 +79,14 @@ class Opening(QObject):
             self._saving.when_safe(proceed)
 
     def prepare(self, path: Path, progress: Progress) -> Project | None:
-        """On a worker, analyse what will be opened next; None if it needs the user's answers."""
+        """As `analysed`, for what will be opened next: that then opens at once."""
         version = self._version_of(path)
+        if (project := self.analysed(path, progress)) is not None:
+            self._ahead = version, project
+        return project
+
+    def analysed(self, path: Path, progress: Progress) -> Project | None:
+        """On a worker, open and analyse a record unseen; None if it needs the user's answers."""
         if is_project_path(path):
             project = Project.open(path)
         else:
@@ -89,7 +95,6 @@ class Opening(QObject):
                 return None
             project = Project(opened.recording(options), self._session.settings)
         project.analyse(progress=progress)
-        self._ahead = version, project
         return project
 
     def remembered_options(self, path: Path) -> ReadOptions | None:

@@ -67,6 +67,13 @@ def review_commands(
             study.can_step,
             key="Ctrl+F",
         ),
+        Command(
+            "analyse_study",
+            "Analyse the whole study list",
+            study.analyse_all,
+            study.can_step,
+            key="Shift+F5",
+        ),
     ]
     blind = Command(
         "blind",

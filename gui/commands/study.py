@@ -16,6 +16,7 @@ from ...core.results.reading.settings import ReadingSettings
 from ...core.study.inputs import Input, gather_inputs
 from ..dialogs.protocol import describe_protocol
 from ..state.document import Document
+from ..state.text import counted
 from ..widgets.study_list import Entry, StudyList
 from .beside import project_names
 from .opening import Opening
@@ -104,6 +105,14 @@ class Study(QObject):
         self._tried_ahead = None
         self._document.workers.drop(_STATES_LANE)
         self._on_changed()
+
+    def analyse_all(self) -> None:
+        """Behind the reader's work, so that the list can be sorted and filtered by its values."""
+        waiting = set(self._unread)
+        new = [e for e in self.entries if e.headline.state == NEW and e not in waiting]
+        self._unread += new
+        self._document.told.emit(f"Analysing {counted(len(new), 'record')}; read on meanwhile.")
+        self._read_states()
 
     def focus_filter(self) -> None:
         self._view.filter.setFocus()
@@ -210,7 +219,7 @@ class Study(QObject):
         workers.start(_AHEAD_LANE, "Analysing ahead", work, on_done, on_error)
 
     def _read_states(self) -> None:
-        """Of the saved projects, a few at a time, so that the list fills as they come."""
+        """A few at a time, so that the list fills as they come."""
         workers, unread = self._document.workers, list(self._unread)
         if not unread or _STATES_LANE in workers.live:
             return
@@ -219,7 +228,7 @@ class Study(QObject):
             found, until = {}, time.monotonic() + _BATCH_S
             for entry in unread:
                 progress("Reading the study", 0.0)
-                found[entry] = _saved_headline(entry.path)
+                found[entry] = self._headline_at(entry.path, progress)
                 if time.monotonic() > until:
                     break
             return found
@@ -233,10 +242,12 @@ class Study(QObject):
 
         workers.start(_STATES_LANE, "Reading the study", work, on_done, self._document.report)
 
-
-def _saved_headline(path: Path) -> Headline:
-    try:
-        project = Project.open(path)
-        return Headline() if project.needs_analysis else headline_of(project.results)
-    except (RepolarError, OSError) as error:
-        return Headline(FAILED, warnings=(explain(error),))
+    def _headline_at(self, path: Path, progress: Progress) -> Headline:
+        try:
+            if is_project_path(path):
+                saved = Project.open(path)
+                return Headline() if saved.needs_analysis else headline_of(saved.results)
+            project = self._opening.analysed(path, progress)
+            return headline_of(project.results) if project else Headline()
+        except (RepolarError, OSError) as error:
+            return Headline(FAILED, warnings=(explain(error),))

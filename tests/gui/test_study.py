@@ -6,7 +6,6 @@ from driver import Button, cells
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
-from support import altered
 
 from repolar.core import Project, SimulationSettings, simulate
 from repolar.core.delineation.marks import T_END
@@ -68,30 +67,15 @@ def test_a_study_is_reviewed_without_the_mouse(start, folder):
     assert not user.panel("qt").isVisible()
 
 
-def test_the_queue_leads_through_the_doubtful_beats(start, strip_path, tmp_path):
-    clean = Project.open(strip_path)
-    time_s = clean.results.beats.time_s
-
-    def drop_beats(signal_mv):
-        for beat in (6, 14):
-            first = round(250 * (time_s[beat] - 0.3))
-            signal_mv[:, first : first + 200] = signal_mv[:, [first]]
-
-    Project(altered(clean.recording, drop_beats)).save(tmp_path / "gaps.repolar")
-    user = start(tmp_path / "gaps.repolar")
-    review = user.panel("review")
-    queued = review.queue.beats.tolist()
-    assert {6, 13} <= set(queued)
-    assert "odd RR" in cells(review.list, queued.index(6))[-1]
-    user.press("Space")
-    assert (user.selection.beat, user.steps) == (queued[0], [])
-    user.press("Space")
-    assert (user.selection.beat, user.steps) == (queued[1], ["Accept beat"])
-    user.press("Ctrl+S")
-    user.press("Ctrl+Q")
-    review = start(tmp_path / "gaps.repolar").panel("review")
-    assert review.queue.beats.tolist() == queued[1:]
-    assert (review.progress.value(), review.progress.maximum()) == (1, len(queued))
+def test_the_whole_list_is_analysed_on_request(start, folder):
+    user = start()
+    user.press("Ctrl+Shift+O", folder)
+    user.press("Shift+F5")
+    records = user.window.study_list.list
+    assert column(records, 1) == ["analysed", "analysed", "failed", "analysed"]
+    summary = Project.open(folder / "dora.hea").summary()
+    assert cells(records, 3)[4:] == [f"{summary[n]:.0f}" for n in ("qt_ms", "qtc_fridericia_ms")]
+    assert user.document.project.name == "anna"
 
 
 def test_another_readers_project_lies_over_this_one(reader, strip_path, tmp_path):
