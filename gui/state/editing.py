@@ -1,11 +1,15 @@
 """The edits that keys and menus make, on whatever is selected."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...core.delineation.marks import MARK_TITLES, MARKS, T_END
 from ...core.kernels import between
-from ...core.results.edits.beats import add_beat_edit, delete_beat_edit
+from ...core.project.project import Project
+from ...core.results.edits.beats import add_beat_edit
 from ...core.results.edits.marks import MarkChange, drag_limits_s
+from ...core.results.edits.targets import find_beats
 from ...core.results.results import Results
 from .document import Document
 
@@ -26,12 +30,44 @@ def _marks_s(document: Document) -> np.ndarray:
     ]
 
 
-def chosen_beats(document: Document) -> range:
-    """Those of the marked span while some of it is in view, else the selected beat."""
+def picked_beats(document: Document) -> np.ndarray:
+    """Their numbers, in order of time."""
+    time_s = document.results.beats.time_s if document.results else np.empty(0)
+    beats = find_beats(time_s, document.selection.picked_s)
+    return beats[beats >= 0]
+
+
+def pick(document: Document, beats: np.ndarray, shown: int | None = None) -> None:
+    """Make beats the subject of the next edit, with one of them on the trace if `shown`."""
+    if shown is not None:
+        document.go.close_to_beat(shown)
+    if document.results is not None:
+        document.selection.pick(document.results.beats.time_s[beats])
+
+
+def chosen_beats(document: Document) -> np.ndarray:
+    """The picked ones, or those of a marked span that is in view, else the selected beat."""
     results, beat = _in_hand(document)
+    if len(picked := picked_beats(document)):
+        return picked
     if span_s := document.selection.range_in_view_s:
-        return range(len(results.beats))[between(results.beats.time_s, *span_s)]
-    return range(beat, beat + 1)
+        inside = between(results.beats.time_s, *span_s)
+        return np.arange(inside.start, inside.stop)
+    return np.array([beat])
+
+
+def edit_chosen(document: Document, step: str, change: Callable[[Project], object]) -> None:
+    """An edit of the chosen beats. Picked ones may be many, and are let go afterwards."""
+    selection = document.selection
+
+    def let_go() -> None:
+        selection.pick(None)
+        selection.pick_edited.emit()
+
+    if len(selection.picked_s):
+        document.edit_many(step, change, then=let_go)
+    else:
+        document.edit(change)
 
 
 def step_mark(document: Document, step: int) -> None:
@@ -113,21 +149,22 @@ def add_missed_beat(document: Document) -> None:
 
 
 def delete_beats(document: Document) -> None:
-    results = _in_hand(document)[0]
-    edits = [delete_beat_edit(results, beat) for beat in chosen_beats(document)]
-    document.edit(lambda project: project.make_step(edits))
+    if len(beats := chosen_beats(document)):
+        edit_chosen(document, "Deleting", lambda project: project.delete_beats(beats))
 
 
 def classify(document: Document, label: str) -> None:
-    beats = chosen_beats(document)
-    document.edit(lambda project: project.classify_beats(beats, label))
+    beats, selection = chosen_beats(document), document.selection
+    if len(selection.picked_s) and (_in_hand(document)[0].beats.label[beats] == label).all():
+        document.told.emit(f"The class is {label} already.")
+        selection.pick_affirmed.emit()
+    else:
+        edit_chosen(document, "Classifying", lambda project: project.classify_beats(beats, label))
 
 
 def is_excluded(document: Document) -> bool:
     beats = chosen_beats(document)
-    return bool(beats) and bool(
-        _in_hand(document)[0].level.excluded[beats.start : beats.stop].all()
-    )
+    return bool(len(beats) and _in_hand(document)[0].level.excluded[beats].all())
 
 
 def toggle_excluded(document: Document) -> None:
@@ -135,7 +172,7 @@ def toggle_excluded(document: Document) -> None:
     if span_s := document.selection.range_in_view_s:
         document.edit(lambda project: project.exclude_span(*span_s, excluded))
     else:
-        document.edit(lambda project: project.exclude_beats(beats, excluded))
+        edit_chosen(document, "Excluding", lambda project: project.exclude_beats(beats, excluded))
 
 
 def toggle_lead(document: Document, lead: str) -> None:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from ...core.recording.leads import GLOBAL
@@ -24,6 +25,11 @@ class Selection(QObject):
     drag_changed = Signal()
     range_changed = Signal()
     cursor_changed = Signal()
+    pick_changed = Signal()
+    pick_edited = Signal()
+    """The picked beats have been classified, excluded or deleted."""
+    pick_affirmed = Signal()
+    """They were given the class that they have."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -35,6 +41,8 @@ class Selection(QObject):
         self.drag: Drag | None = None
         self.range_s: tuple[float, float] | None = None
         """The span that the user has marked out with Shift and the mouse."""
+        self.picked_s = np.empty(0)
+        """The times of the beats picked for a bulk edit. Selecting a beat or a span drops them."""
         self.cursor_s: float | None = None
         """The moment that the pointer, or a playing loop, is at."""
         self.start_s, self.length_s, self.duration_s = 0.0, 10.0, 0.0
@@ -43,6 +51,7 @@ class Selection(QObject):
         self.beat, self.lead, self.episode, self.drag = None, GLOBAL, None, None
         self.start_s, self.duration_s = 0.0, duration_s
         self.range_s = self.cursor_s = self.mark = None
+        self.pick(None)
 
     @property
     def range_in_view_s(self) -> tuple[float, float] | None:
@@ -55,7 +64,16 @@ class Selection(QObject):
         """Its ends may come in either order, and lie outside the recording."""
         first_s, last_s = sorted(min(max(t, 0.0), self.duration_s) for t in range_s or (0, 0))
         self.range_s = (first_s, last_s) if first_s < last_s else None
+        if self.range_s:
+            self.pick(None)
         self.range_changed.emit()
+
+    def pick(self, time_s: np.ndarray | None) -> None:
+        if time_s is not None and self.range_s:
+            self.set_range(None)
+        if time_s is not None or len(self.picked_s):
+            self.picked_s = np.empty(0) if time_s is None else np.sort(time_s)
+            self.pick_changed.emit()
 
     def set_cursor(self, time_s: float | None) -> None:
         self.cursor_s = time_s
@@ -63,6 +81,7 @@ class Selection(QObject):
 
     def set_beat(self, beat: int | None) -> None:
         self.beat = beat
+        self.pick(None)
         self.changed.emit()
 
     def set_lead(self, lead: str) -> None:

@@ -6,6 +6,7 @@ from .alternans.workspace import AlternansWorkspace
 from .editor.workspace import EditorWorkspace
 from .gallery.workspace import GalleryWorkspace
 from .history.workspace import HistoryWorkspace
+from .hours.workspace import HoursWorkspace
 from .loop.workspace import LoopWorkspace
 from .methods.workspace import MethodsWorkspace
 from .qt.workspace import QtWorkspace
@@ -23,4 +24,5 @@ WORKSPACES: tuple[type[Workspace[Any]], ...] = (
     MethodsWorkspace,
     ReadersWorkspace,
     HistoryWorkspace,
+    HoursWorkspace,
 )

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...beats.beats import Beats
+from ...beats.beats import CLASS_NAMES
 from ...conditioning.baseline import read_levelled
 from ...conditioning.chunks import beat_chunks
 from ...conditioning.clean import WORKING_HZ
@@ -16,11 +16,13 @@ from ...progress import Progress, no_progress, part_of, reported
 from ...recording.leads import GLOBAL
 from ...results.automatic import Automatic
 from ...results.cache import cached
+from ...results.edits.groups import SplitGroup, split_numbers, splits_of
 from ...results.edits.marks import MoveMark
 from ...results.edits.propagation import Carried, plan_propagation
 from ...results.level import BeatLevel
 from ...results.preview import narrowed
 from ...results.results import Results
+from .curves import aligned_s, evenly_chosen
 
 OFFSETS_MS = (FIRST + np.arange(LENGTH)) * 1000 / WORKING_HZ
 """The time axis of a group's curves."""
@@ -39,6 +41,8 @@ class ShapeGroup:
     beats: np.ndarray
     is_alike: bool
     """False for the beats of a class that fit no group."""
+    note: str
+    """What sets it apart besides shape and class, such as "split off"; mostly empty."""
     shown_mv: np.ndarray
     """Beat x stored lead x sample, for some beats from all over the group."""
     median_mv: np.ndarray
@@ -47,15 +51,24 @@ class ShapeGroup:
     typical: int
     """The beat of `core` that is nearest to the median."""
 
+    @property
+    def description(self) -> str:
+        return ", ".join(filter(None, [CLASS_NAMES[self.label].capitalize(), self.note]))
+
 
 def shape_groups(results: Results, progress: Progress = no_progress) -> tuple[ShapeGroup, ...]:
     """The largest first."""
-    return _groups(results.level, results=results, progress=progress)
+    return _groups(*grouping_of(results), results=results, progress=progress)
+
+
+def grouping_of(results: Results) -> tuple[BeatLevel, tuple[SplitGroup, ...]]:
+    """All that the groups depend on."""
+    return results.level, splits_of(results.edits)
 
 
 def median_marks_s(results: Results, group: ShapeGroup) -> np.ndarray:
     """The global marks of the group's median beat, in seconds from it; NaN where most lack one."""
-    offsets_s = results.marks_s()[group.core] - _aligned_s(results.beats, group.core)[:, None]
+    offsets_s = results.marks_s()[group.core] - aligned_s(results.beats, group.core)[:, None]
     counts = np.isfinite(offsets_s).sum(axis=0)
     middles_s = np.sort(offsets_s, axis=0)[counts // 2, np.arange(len(MARKS))]
     return np.where(2 * counts >= len(offsets_s), middles_s, np.nan)
@@ -74,7 +87,7 @@ def plan_group_mark(
     if offset_s is not None:
         after_s = float(before_s[beat] + offset_s - median_marks_s(results, group)[mark])
         if np.isnan(after_s):
-            after_s = float(_aligned_s(results.beats, np.array([beat]))[0] + offset_s)
+            after_s = float(aligned_s(results.beats, np.array([beat]))[0] + offset_s)
     alone = Results(results.level, [MoveMark(time_s, GLOBAL, MARKS[mark], None, after_s)])
     (carried,) = plan_propagation(alone, beat, progress=progress)
     edit = replace(
@@ -89,27 +102,49 @@ def plan_group_mark(
     return [narrowed(carried, np.isin(beats, group.beats) & ~np.isin(beats, by_hand))]
 
 
-def _aligned_s(beats: Beats, rows: np.ndarray) -> np.ndarray:
-    return beats.time_s[rows] + beats.shift[rows] / WORKING_HZ
+def shape_numbers(level: BeatLevel, progress: Progress = no_progress) -> np.ndarray:
+    """Per beat, one number for one QRS shape throughout the recording; -1 for none."""
+    if level.automatic not in _families:
+        _families[level.automatic] = _join_families(level, progress)
+    return np.append(_families[level.automatic], -1)[level.edited.source]
 
 
 @cached
-def _groups(level: BeatLevel, *, results: Results, progress: Progress) -> tuple[ShapeGroup, ...]:
-    labels = results.beats.label
-    if level.automatic not in _families:
-        _families[level.automatic] = _join_families(level, part_of(progress, 0, 0.9))
-    family = np.append(_families[level.automatic], -1)[level.edited.source]
-    code = labels.view(np.uint32).astype(np.int64)
-    _, kind, counts = np.unique(256 * family + code, return_inverse=True, return_counts=True)
-    rare = np.argsort(-counts, kind="stable")[_MOST_GROUPS:]
-    family[np.isin(kind, rare) | (counts[kind] < 2)] = -1
-    keys = 256 * family + code
-    members = [np.flatnonzero(keys == key) for key in np.unique(keys)]
-    members.sort(key=lambda rows: (family[rows[0]] < 0, -len(rows)))
-    return tuple(
-        _portray(results, rows, bool(family[rows[0]] >= 0))
-        for rows in reported(members, "Drawing the groups", part_of(progress, 0.9, 1))
+def _groups(
+    level: BeatLevel, splits: tuple[SplitGroup, ...], *, results: Results, progress: Progress
+) -> tuple[ShapeGroup, ...]:
+    beats, found = results.beats, []
+    shape, split = (
+        shape_numbers(level, part_of(progress, 0, 0.9)),
+        split_numbers(splits, beats.time_s),
     )
+    is_left = np.ones(len(beats), bool)
+
+    def take(rows: np.ndarray, is_alike: bool, note: str) -> None:
+        found.append((rows, is_alike, note))
+        is_left[rows] = False
+
+    for rows in rows_by_key(level.excluded, beats.label):
+        take(rows, False, "excluded")
+    for rows in rows_by_key(is_left & (split > 0), beats.label, split):
+        take(rows, True, "split off")
+    for rows in rows_by_key(is_left & (shape >= 0), beats.label, shape)[:_MOST_GROUPS]:
+        if len(rows) > 1:
+            take(rows, True, "")
+    for rows in rows_by_key(is_left, beats.label):
+        take(rows, False, "ungrouped")
+    found.sort(key=lambda group: (not group[1], -len(group[0])))
+    drawing = reported(found, "Drawing the groups", part_of(progress, 0.9, 1))
+    return tuple(_portray(results, *group) for group in drawing)
+
+
+def rows_by_key(chosen: np.ndarray, *keys: np.ndarray) -> list[np.ndarray]:
+    """The `chosen` beats in sets that agree in every key, each in order of time; largest first."""
+    rows = np.flatnonzero(chosen)
+    rows = rows[np.lexsort([key[rows] for key in keys])]
+    differs = np.any([key[rows[1:]] != key[rows[:-1]] for key in keys], axis=0)
+    sets = np.split(rows, np.flatnonzero(differs) + 1) if len(rows) else []
+    return sorted(sets, key=len, reverse=True)
 
 
 def _join_families(level: BeatLevel, progress: Progress) -> np.ndarray:
@@ -130,7 +165,9 @@ def _join_families(level: BeatLevel, progress: Progress) -> np.ndarray:
         own = keys[chunk.own]
         for key in np.unique(own[own >= 0]):
             rows = chunk.own.start + np.flatnonzero(own == key)
-            median_mv = median_beat(signal_mv, chunk.samples(_aligned_s(beats, _some(rows, 9))))
+            median_mv = median_beat(
+                signal_mv, chunk.samples(aligned_s(beats, evenly_chosen(rows, 9)))
+            )
             shifted = _at_each_lag(np.nan_to_num(median_mv))
             known = shapes[: n_families + 1]
             power = (known**2).sum(axis=1)[:, None] + (shifted**2).sum(axis=1) + 1e-9
@@ -151,15 +188,11 @@ def _at_each_lag(median_mv: np.ndarray) -> np.ndarray:
     return (cuts - cuts.mean(axis=2, keepdims=True)).reshape(len(cuts), -1)
 
 
-def _some(rows: np.ndarray, most: int) -> np.ndarray:
-    return rows if len(rows) <= most else rows[np.arange(most) * len(rows) // most]
-
-
-def _portray(results: Results, rows: np.ndarray, is_alike: bool) -> ShapeGroup:
+def _portray(results: Results, rows: np.ndarray, is_alike: bool, note: str) -> ShapeGroup:
     beats, leads = results.beats, results.recording.leads
 
     def cut(chosen: np.ndarray) -> np.ndarray:
-        firsts = np.rint(_aligned_s(beats, chosen) * WORKING_HZ).astype(int) + FIRST
+        firsts = np.rint(aligned_s(beats, chosen) * WORKING_HZ).astype(int) + FIRST
         return np.array([results.filtered_mv(n, n + LENGTH, leads) for n in firsts.tolist()])
 
     by_rate = rows[np.argsort(np.nan_to_num(beats.rr_s[rows]), kind="stable")]
@@ -170,5 +203,6 @@ def _portray(results: Results, rows: np.ndarray, is_alike: bool) -> ShapeGroup:
     core_mv = np.nan_to_num(cut(core))
     median_mv = np.median(core_mv, axis=0)
     typical = int(core[((core_mv - median_mv) ** 2).sum(axis=(1, 2)).argmin()])
-    shown_mv = cut(_some(rows, _MOST_SHOWN))
-    return ShapeGroup(str(beats.label[rows[0]]), rows, is_alike, shown_mv, median_mv, core, typical)
+    shown_mv = cut(evenly_chosen(rows, _MOST_SHOWN))
+    label = str(beats.label[rows[0]])
+    return ShapeGroup(label, rows, is_alike, note, shown_mv, median_mv, core, typical)

@@ -1,213 +1,176 @@
-"""The Shapes workspace: each group of like beats overlaid, and its median beat to edit."""
+"""The Shapes workspace: the cards, three views of the chosen ones, and their beats as a grid."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap
-from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QMenu, QToolButton
+from PySide6.QtGui import QAction, QHideEvent
+from PySide6.QtWidgets import QComboBox, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
-from ....core.beats.beats import CLASS_NAMES
-from ....core.delineation.marks import MARK_TITLES
-from ....core.project.review.groups import (
-    OFFSETS_MS,
-    ShapeGroup,
-    median_marks_s,
-    plan_group_mark,
-    shape_groups,
-)
-from ....core.results.level import BeatLevel
+from ....core.project.review.groups import ShapeGroup, grouping_of, shape_groups
+from ...state import editing
 from ...state.document import Document
-from ...state.editing import USUAL_OFFSETS_S
-from ...state.excerpt import rms_of
-from ...state.propagating import preview
 from ...state.text import counted
 from ...widgets import theme
-from ...widgets.labels import ElidedLabel, plain_label
-from ...widgets.lists import column_of, row_of, side_by_side, text_button
-from ...widgets.marked_plot import MarkedPlot
-from ...widgets.plots import restyle, set_rows
+from ...widgets.beat_grid import BeatGrid
+from ...widgets.labels import ElidedLabel
+from ...widgets.lists import action_button, column_of, row_of, side_by_side
+from ...widgets.picked import ClassBox
 from ..panel import Panel
+from .cards import Cards
+from .lorenz import Lorenz
+from .median import MedianView
+from .superimposed import Superimposed
 
 _LANE = "gallery"
-_THUMBNAIL = QSize(132, 84)
-_THUMBNAIL_MS = (OFFSETS_MS > -260) & (OFFSETS_MS < 520)
+_TILE, _TILE_S = QSize(84, 60), (-0.35, 0.55)
+_WIDTH_SHARES = (335, 395, 290)
+_KEYS = "A number gives a class, X excludes, Del deletes, Y splits off."
+_ORDERS = ("By time", "Least like first", "Earliest first")
 
 
 class GalleryPanel(Panel):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, actions: Mapping[str, QAction]) -> None:
         super().__init__(document)
         self.groups: tuple[ShapeGroup, ...] = ()
-        self._level: BeatLevel | None = None
-        self._asked_for: BeatLevel | None = None
+        self._grouping: object = None
+        self._asked_for: object = None
         self._colours = theme.current()
-        self.list = QListWidget()
-        self.list.setViewMode(QListWidget.ViewMode.IconMode)
-        self.list.setIconSize(_THUMBNAIL)
-        self.list.setAccessibleName("Groups of beats")
-        self.list.setMovement(QListWidget.Movement.Static)
-        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
-        self.list.setSpacing(3)
-        self.picture = MarkedPlot("Median beat of the group", (OFFSETS_MS[0], OFFSETS_MS[-1]))
-        self._leads, self._rms = (
-            self.picture.add_curve("leads"),
-            self.picture.add_curve("RMS", is_wide=True),
-        )
-        self.title = ElidedLabel("muted")
-        self.classes = QComboBox()
-        self.classes.setAccessibleName("Class of the group")
-        self.classes.setToolTip("Give every beat of the group this class.")
-        for label, name in CLASS_NAMES.items():
-            self.classes.addItem(f"{label}, {name.removesuffix(' premature')}", label)
-        self.marks = text_button("Marks  ")
-        self.marks.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.marks.setToolTip("Add a missing mark to the whole group, or remove one.")
-        self.marks.setMenu(QMenu(self.marks))
-        self.next = text_button("Next beat")
-        self.next.setToolTip("Show the group's next beat on the trace.")
-        top = row_of(plain_label("Class"), self.classes, self.marks, self.next, None)
-        self._page = side_by_side((self.list, 1), (column_of(top, self.picture, self.title), 1))
+        self._of_cards = self._in_grid = np.empty(0, int)
+        self._is_picking_cards = False
+        self.list, self.lead, self.order = Cards(), QComboBox(), QComboBox()
+        self.lead.setAccessibleName("Lead of the cards")
+        self.order.setAccessibleName("Order of the beats")
+        self.order.addItems(_ORDERS)
+        self.median, self.lorenz = MedianView(document), Lorenz(document)
+        self.superimposed = Superimposed(document)
+        self.picture = self.median.picture
+        self.views = QTabWidget(documentMode=True)
+        self.views.setAccessibleName("Views of the group")
+        self.views.addTab(self.median, "Median beat")
+        self.views.addTab(self.superimposed, "Superimposed")
+        self.views.addTab(self.lorenz, "Lorenz plot")
+        self.grid = BeatGrid(document, "Beats of the group", _TILE, _TILE_S)
+        self.grid_title, self.status = ElidedLabel("muted"), ElidedLabel()
+        self.classes = ClassBox(document, self._beats_on_show)
+        top = row_of(self.lead, self.status, self.classes, action_button(actions["split"]))
+        top.setStretchFactor(self.status, 1)
+        self.lead.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self._page = side_by_side((column_of(top, self._three_parts()), 1))
         self._pages.addWidget(self._page)
-        self.list.currentRowChanged.connect(self._show_group)
-        self.list.itemClicked.connect(self._go_to_typical)
-        self.list.itemActivated.connect(self._go_to_typical)
-        self.picture.dropped.connect(lambda mark, at_ms: self._set_mark(mark, at_ms / 1000))
-        self.classes.activated.connect(self._classify)
-        self.next.clicked.connect(self._go_to_next)
-        document.workers.changed.connect(self._enable)
+        self.list.itemSelectionChanged.connect(self._pick_cards)
+        self.lead.activated.connect(lambda _: self._list_groups(self.list.currentRow()))
+        self.order.activated.connect(lambda _: self._fill_grid(self._in_grid))
+        self.superimposed.caught.connect(self._pick_caught)
+        self.lorenz.caught.connect(self._pick_caught)
+        document.selection.pick_changed.connect(self._follow_pick)
+        document.opened.connect(self.lead.clear)
+
+    def _three_parts(self) -> QSplitter:
+        beats = QWidget()
+        layout = QVBoxLayout(beats)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(column_of(row_of(self.grid_title, self.order), self.grid))
+        splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=6)
+        splitter.setStyleSheet("QSplitter::handle { background: transparent; }")
+        for part in (self.list, self.views, beats):
+            splitter.addWidget(part)
+        splitter.setSizes([10 * share for share in _WIDTH_SHARES])
+        return splitter
 
     @property
     def group(self) -> ShapeGroup | None:
+        """That of the current card."""
         results, row = self._document.results, self.list.currentRow()
-        is_current = results is not None and results.level is self._level
+        is_current = results is not None and grouping_of(results) == self._grouping
         return self.groups[row] if is_current and row >= 0 else None
+
+    def _beats_on_show(self) -> np.ndarray:
+        return np.empty(0, int) if self.group is None else self._in_grid
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        """Keys must not act on beats that are out of sight."""
+        self._document.selection.pick(None)
 
     def fill(self) -> None:
         document, results = self._document, self._document.results
         assert results is not None
+        grouping = grouping_of(results)
 
         def take(groups: tuple[ShapeGroup, ...]) -> None:
-            self.groups, self._level = groups, results.level
-            self._list_groups()
+            if document.results is not None and grouping_of(document.results) == grouping:
+                self.groups, self._grouping = groups, grouping
+                selected = document.selection.beat
+                self._list_groups(next(k for k, one in enumerate(groups) if selected in one.beats))
             self.refresh()
 
         if not len(results.beats):
             self.say("There are no beats to group.")
-        elif results.level is self._level:
+        elif grouping == self._grouping:
             if self._colours is not theme.current():
-                self._list_groups()
+                self._list_groups(self.list.currentRow())
+            self._page.setEnabled(True)
             self._pages.setCurrentWidget(self._page)
-            self._show_group()
-        elif results.level is not self._asked_for or _LANE not in document.workers.live:
-            self._asked_for = results.level
-            self.say("Grouping the beats…")
+            self.median.show_group(self.group)
+        elif grouping != self._asked_for or _LANE not in document.workers.live:
+            self._asked_for = grouping
+            self._page.setEnabled(False)
+            if not self.lead.count():
+                self.say("Grouping the beats…")
             document.workers.start(
                 _LANE, "Grouping", partial(shape_groups, results), take, document.report
             )
 
-    def _list_groups(self) -> None:
-        self._colours, selected = theme.current(), self._document.selection.beat
-        total = sum(len(group.beats) for group in self.groups)
-        lead = int(np.ptp(self.groups[0].median_mv, axis=1).argmax())
-        assert self._level is not None
-        name = self._level.clean.recording.leads[lead]
-        self.list.clear()
-        for group in self.groups:
-            count = len(group.beats)
-            share = f"({count / total:.0%})" if 100 * count >= total else "(<1%)"
-            share = share if group.is_alike else "ungrouped"
-            text = f"{group.label} · {count:,} {share}"
-            item = QListWidgetItem(_thumbnail(group, lead, name, self.devicePixelRatioF()), text)
-            item.setToolTip(f"{len(group.shown_mv)} of its {counted(count, 'beat')}, overlaid")
-            self.list.addItem(item)
-        holding = (row for row, group in enumerate(self.groups) if selected in group.beats)
-        self.list.setCurrentRow(next(holding, 0))
+    def _list_groups(self, current: int) -> None:
+        assert self._document.results is not None
+        self._colours = theme.current()
+        if not self.lead.count():
+            self.lead.addItems(self._document.results.recording.leads)
+            self.lead.setCurrentIndex(int(np.ptp(self.groups[0].median_mv, axis=1).argmax()))
+        self.list.show_groups(self.groups, self.lead.currentIndex(), current)
+        self._show_cards([current])
+        self._follow_pick()
 
-    def _show_group(self) -> None:
-        group, results, colours = self.group, self._document.results, theme.current()
-        if group is None or results is None:
+    def _show_cards(self, rows: list[int]) -> None:
+        self._of_cards = np.sort(np.concatenate([self.groups[row].beats for row in rows]))
+        self.median.show_group(self.group)
+        self.superimposed.show_beats(self._of_cards, self.lead.currentText())
+        self.lorenz.show_beats(self._of_cards)
+        self._fill_grid(self._of_cards)
+
+    def _fill_grid(self, beats: np.ndarray) -> None:
+        assert self._document.results is not None
+        self._in_grid, all_beats = beats, self._document.results.beats
+        if order := self.order.currentIndex():
+            ranks = all_beats.likeness if order == 1 else all_beats.rr_s
+            beats = beats[np.argsort(ranks[beats], kind="stable")]
+        self.grid.show_beats(beats, self.lead.currentText())
+        self.grid_title.setText(counted(len(beats), "beat"))
+        self.classes.refresh()
+
+    def _pick_cards(self) -> None:
+        if (group := self.group) is None:
             return
-        marks_ms = 1000 * median_marks_s(results, group)
-        shown_mv = group.median_mv if group.is_alike else np.array([*map(rms_of, group.shown_mv)])
-        restyle(self.picture.plot, "Median beat (ms)" if group.is_alike else "ms", "mV")
-        set_rows(self._leads, OFFSETS_MS, shown_mv)
-        self._leads.setPen(theme.faded(colours.trace, 0.4))
-        set_rows(self._rms, OFFSETS_MS, rms_of(group.median_mv)[None])
-        self._rms.setPen(colours.trace, width=self.picture.px(2))
-        self._rms.setVisible(group.is_alike)
-        self.picture.frame(OFFSETS_MS, shown_mv, marks_ms)
-        marks_ms = marks_ms if group.is_alike else np.full(len(marks_ms), np.nan)
-        self.picture.show_marks(marks_ms, (OFFSETS_MS[0], OFFSETS_MS[-1]), True)
-        self.classes.setCurrentIndex(self.classes.findData(group.label))
-        self.title.setText(
-            "Drag a mark to move it in the whole group."
-            if group.is_alike
-            else "The RMS of each; they have no median beat."
-        )
-        menu = self.marks.menu()
-        menu.clear()
-        for mark, title in enumerate(MARK_TITLES):
-            if np.isfinite(marks_ms[mark]):
-                menu.addAction(f"Remove {title}", partial(self._set_mark, mark, None))
-            else:
-                low_ms = np.nanmax([OFFSETS_MS[0], *marks_ms[:mark]])
-                high_ms = np.nanmin([OFFSETS_MS[-1], *marks_ms[mark:]])
-                offset_s = float(np.clip(USUAL_OFFSETS_S[mark], low_ms / 1000, high_ms / 1000))
-                menu.addAction(f"Add {title}", partial(self._set_mark, mark, offset_s))
-        self._enable()
+        if not (rows := self.list.selected_rows):
+            self._document.selection.pick(None)
+            return
+        self._is_picking_cards = True
+        shown = group if self.list.currentRow() in rows else self.groups[rows[0]]
+        self._document.go.close_to_beat(shown.typical)
+        self._show_cards(rows)
+        editing.pick(self._document, self._of_cards)
+        self._is_picking_cards = False
 
-    def _enable(self) -> None:
-        group, can_edit = self.group, self._document.can_edit
-        self.classes.setEnabled(can_edit)
-        self.marks.setEnabled(can_edit and group is not None and group.is_alike)
+    def _pick_caught(self, beats: np.ndarray) -> None:
+        """By a box or a lasso. The grid then shows just these."""
+        editing.pick(self._document, beats, shown=int(beats[0]) if len(beats) else None)
+        self._fill_grid(beats if len(beats) else self._of_cards)
 
-    def _set_mark(self, mark: int, offset_s: float | None) -> None:
-        group, results = self.group, self._document.results
-        if group is not None and results is not None and self._document.can_edit:
-            self._document.go.close_to_beat(group.typical)
-            preview(
-                self._document,
-                f"The group of {counted(len(group.beats), f'{group.label} beat')}",
-                partial(plan_group_mark, results, group, mark, offset_s),
-            )
+    def _follow_pick(self) -> None:
+        if not self._is_picking_cards:
+            self.list.select_none()
+        if count := len(self._document.selection.picked_s):
+            self.status.setText(f"{counted(count, 'beat')} picked. {_KEYS}")
         else:
-            self._show_group()
-
-    def _classify(self) -> None:
-        group, label = self.group, self.classes.currentData()
-        if group is not None and label != group.label:
-            self._document.go.close_to_beat(group.typical)
-            self._document.edit_many("Classifying", lambda p: p.classify_beats(group.beats, label))
-
-    def _go_to_typical(self) -> None:
-        if (group := self.group) is not None:
-            self._document.go.close_to_beat(group.typical)
-
-    def _go_to_next(self) -> None:
-        if (group := self.group) is not None:
-            later = np.searchsorted(group.beats, self._document.selection.beat or 0, "right")
-            self._document.go.close_to_beat(int(group.beats[later % len(group.beats)]))
-
-
-def _thumbnail(group: ShapeGroup, lead: int, name: str, ratio: float) -> QIcon:
-    colours, width, height = theme.current(), _THUMBNAIL.width(), _THUMBNAIL.height()
-    beats_mv = np.nan_to_num(group.shown_mv[:, lead, _THUMBNAIL_MS])
-    low_mv, high_mv = np.median(beats_mv.min(axis=1)), np.median(beats_mv.max(axis=1))
-    y = height * (0.88 - 0.76 * (beats_mv - low_mv) / max(high_mv - low_mv, 0.5)).clip(-1, 2)
-    x = np.linspace(0, width, beats_mv.shape[1])
-    picture = QPixmap(_THUMBNAIL * ratio)
-    picture.setDevicePixelRatio(ratio)
-    picture.fill(QColor(colours.window))
-    with QPainter(picture) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(theme.faded(colours.trace, max(0.35, 1 / len(y))), 0))
-        for row in y:
-            painter.drawPath(pg.arrayToQPath(x, row))
-        painter.setBackground(QColor(colours.window))
-        painter.setBackgroundMode(Qt.BGMode.OpaqueMode)
-        painter.setPen(QColor(colours.muted))
-        painter.drawText(0, 0, width, height, Qt.AlignmentFlag.AlignRight, f" {name[:8]} ")
-    icon = QIcon(picture)
-    icon.addPixmap(picture, QIcon.Mode.Selected)
-    return icon
+            self.status.setText("Click a card (Ctrl or Shift for several), or draw on a plot.")

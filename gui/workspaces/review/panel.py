@@ -143,9 +143,7 @@ class ReviewPanel(Panel):
             if n_open
             else "No beat is in doubt. Press D when you are done with this recording."
         )
-        self.hint.setText(
-            "This recording is marked as done." if is_signed_off(results.edits) else hint
-        )
+        self.hint.setText("This recording is marked as done." if is_signed_off(results) else hint)
         self._pages.setCurrentWidget(self._page)
         self._mark_selected()
 
