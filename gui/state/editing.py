@@ -155,7 +155,7 @@ def delete_beats(document: Document) -> None:
 
 def classify(document: Document, label: str) -> None:
     beats, selection = chosen_beats(document), document.selection
-    if len(selection.picked_s) and (_in_hand(document)[0].beats.label[beats] == label).all():
+    if len(selection.picked_s) and (_in_hand(document)[0].beats.kind[beats] == label).all():
         document.told.emit(f"The class is {label} already.")
         selection.pick_affirmed.emit()
     else:

@@ -172,7 +172,7 @@ class BeatGrid(QAbstractScrollArea):
         own_x = round(x[-self._first])
         painter.fillRect(own_x - 1, box.top(), 3, 5, QColor(colours.qrs))
         painter.setPen(QColor(colours.text))
-        painter.drawText(box.adjusted(2, 0, 0, 0), _TOP_LEFT, str(results.beats.label[beat]))
+        painter.drawText(box.adjusted(2, 0, 0, 0), _TOP_LEFT, results.beats.letters(beat))
         painter.setPen(QColor(colours.muted))
         moment = self._document.moment(results.beats.time_s[beat])
         painter.drawText(box.adjusted(0, 0, -2, 1), _BOTTOM_RIGHT, moment)

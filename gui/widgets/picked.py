@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtWidgets import QComboBox
 
-from ...core.beats.beats import CLASS_NAMES
+from ...core.beats.beats import KIND_NAMES
 from ..state import editing
 from ..state.document import Document
 
@@ -22,7 +22,7 @@ class ClassBox(QComboBox):
         self.setAccessibleName("Class of the picked beats")
         self.setToolTip("Give every picked beat this class. The number is its key.")
         self.setPlaceholderText("Class")
-        for key, (label, name) in enumerate(CLASS_NAMES.items(), 1):
+        for key, (label, name) in enumerate(KIND_NAMES.items(), 1):
             self.addItem(f"{key}  {label}, {name.removesuffix(' premature')}", label)
         self.activated.connect(self._classify)
         document.selection.pick_changed.connect(self.refresh)
@@ -34,7 +34,7 @@ class ClassBox(QComboBox):
     def refresh(self) -> None:
         results, beats = self._document.results, self._beats()
         self.setEnabled(bool(len(beats)))
-        labels = results.beats.label[beats] if results else np.empty(0)
+        labels = results.beats.kind[beats] if results else np.empty(0)
         is_shared = len(labels) and (labels == labels[0]).all()
         self.setCurrentIndex(self.findData(str(labels[0])) if is_shared else -1)
 

@@ -8,7 +8,15 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from ....core.beats.beats import FUSION, NORMAL, SUPRAVENTRICULAR, UNCLASSIFIED, VENTRICULAR
+from ....core.beats.beats import (
+    ARTEFACT,
+    FUSION,
+    NORMAL,
+    PACED,
+    SUPRAVENTRICULAR,
+    UNCLASSIFIED,
+    VENTRICULAR,
+)
 from ....core.results.results import Results
 from ...state import editing
 from ...state.document import Document
@@ -24,7 +32,9 @@ _STRAY_PCT = 0.1  # this many of the shortest and of the longest intervals may s
 _CLICK_REACH_CELLS = 5
 _COLOURS = {
     NORMAL: "trace",
-    UNCLASSIFIED: "envelope",
+    PACED: "even",
+    ARTEFACT: "envelope",
+    UNCLASSIFIED: "muted",
     FUSION: "episode",
     SUPRAVENTRICULAR: "p_wave",
     VENTRICULAR: "t_wave",
@@ -64,7 +74,7 @@ def _points_of(results: Results, beats: np.ndarray) -> _Points:
     width_ms = _STEP_MS * (usual_ms[1] // _STEP_MS + 2) - first_ms
     edge_ms = 1.5 * width_ms / _CELLS
     before_ms, after_ms = pairs_ms.clip(first_ms + edge_ms, first_ms + width_ms - edge_ms)
-    return _Points(beats, before_ms, after_ms, results.beats.label[beats], first_ms, width_ms)
+    return _Points(beats, before_ms, after_ms, results.beats.kind[beats], first_ms, width_ms)
 
 
 class Lorenz(QWidget):

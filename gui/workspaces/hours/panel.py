@@ -94,7 +94,7 @@ class HoursPanel(Panel):
         if not len(beats := beats_behind(span, measure.name)):
             document.go.to_time(span.start_s)
             return
-        here = document.selection.beat
+        here = document.selection.beat or 0
         following = (int(np.searchsorted(beats, here)) + 1) % len(beats) if here in beats else 0
         document.go.close_to_beat(int(beats[following]))
         which = f"{following + 1:,} of {len(beats):,}. " if len(beats) > 1 else ""
