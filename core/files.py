@@ -73,15 +73,10 @@ def replacing(path: Path, private_as: Path | None = None) -> Iterator[Path]:
             scratch.unlink()
 
 
-def leftovers_of(path: Path) -> list[Path]:
-    """The scratch files of `replacing(path)`, which stay behind if their process is killed."""
-    target = Path(os.path.realpath(path))
-    return list(target.parent.glob(f"{_scratch_prefix(target)}*.part"))
-
-
 def remove_leftovers(path: Path) -> None:
-    """For a caller who knows that no one else is writing `path`."""
-    for scratch in leftovers_of(path):
+    """The scratch files that `replacing(path)` left in a killed process. No one may be writing."""
+    target = Path(os.path.realpath(path))
+    for scratch in target.parent.glob(f"{_scratch_prefix(target)}*.part"):
         with suppress(OSError):
             scratch.unlink()
 

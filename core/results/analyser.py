@@ -1,11 +1,13 @@
 """Keep a recording's results up to date, computing only what an edit or a setting touched."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ..conditioning.clean import CleanSignal
+from ..errors import RecordingError
 from ..progress import Progress
 from ..recording.recording import Recording
 from .automatic import Automatic, run_stages
@@ -53,7 +55,8 @@ class Analyser:
     def to_store(self) -> tuple[KeptAnalysis | None, list[KeptAnalysis]]:
         """The current analysis, with each beat that the edits measure again; and the rest."""
         if self.current is not None:
-            self.results()
+            with suppress(RecordingError):  # saving must work without the signal
+                self.results()
         answer = answer_to(self.request, self._kept)
         return self.current, [one for one in self._within_reach() if one is not answer]
 

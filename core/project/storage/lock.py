@@ -7,6 +7,9 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from ...files import remove_leftovers
+from .journal import journal_of
+
 _held: "weakref.WeakValueDictionary[Path, Claim]" = weakref.WeakValueDictionary()
 _guard = threading.Lock()
 _FOR_EVERY_ACCOUNT = 0o666
@@ -48,14 +51,22 @@ def _lock_without_writing(path: Path) -> Callable[[], None]:
 
 
 def claim(path: Path) -> Claim | None:
-    """None if another process has claimed `path`. Within one process, claims are shared."""
+    """None if another process has claimed `path`. Within one process, claims are shared.
+
+    What a killed holder left half written is removed.
+    """
     lock_path = _lock_path(path)
     with _guard:
+        if (held := _held.get(lock_path)) is not None:
+            return held
+        follows_crash = lock_path.exists()  # only then is a large folder searched
         try:
-            held = _held.get(lock_path) or Claim(lock_path)
+            held = _held[lock_path] = Claim(lock_path)
         except TimeoutError:
             return None
-        _held[lock_path] = held
+        if follows_crash:
+            remove_leftovers(path)
+            remove_leftovers(journal_of(path))
         return held
 
 

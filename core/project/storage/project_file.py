@@ -6,7 +6,6 @@ from itertools import count
 from pathlib import Path
 
 from ...errors import ProjectError, explain
-from ...files import leftovers_of, remove_leftovers
 from ...progress import Progress
 from ...results.edits.log import EditLog, LogEntry
 from ...results.settings import Settings
@@ -44,8 +43,6 @@ class ProjectFile:
         self._settle_at(path, contents, embeds=contents.recording.path is None)
         self._stamps = stamps
         self.read_only = lock.is_claimed_elsewhere(path)
-        if leftovers_of(path) or leftovers_of(journal_of(path)):
-            _clear_up(path)
 
     def recover(self) -> tuple[list[LogEntry], Settings | None]:
         """The journal's entries that follow the log, and the settings that the log began with."""
@@ -59,6 +56,8 @@ class ProjectFile:
     def warnings(self) -> Iterator[str]:
         if self.read_only:
             yield READ_ONLY
+        if self.path is not None and not self.path.exists():
+            yield f"{self.path.name} has been moved or renamed. Save, to keep the latest edits."
         if self._had_to_link:
             yield (
                 "The signal could not be read, so the project was saved with a link to where it "
@@ -85,7 +84,6 @@ class ProjectFile:
             raise ProjectError(READ_ONLY)
         if (held := lock.claim(target)) is None:
             raise ProjectError(f"{target.name} is open in another Repolar; choose another name.")
-        _clear_up(target)
         try:
             holds_signal = store.write_project(target, contents, embed, progress)
         except OSError as error:
@@ -128,7 +126,6 @@ class ProjectFile:
         claims = ((path, lock.claim(path)) for path in paths)
         path, self._claim = next(pair for pair in claims if pair[1])
         self.journal = Journal(path, fingerprint, 0)
-        remove_leftovers(path)
 
     def discard_journal(self) -> None:
         if self.journal is not None and self._take_claim():
@@ -173,11 +170,3 @@ class ProjectFile:
 def stamps_of(path: Path) -> object:
     """Changes when the project file or its journal does."""
     return stamp_of(path), stamp_of(journal_of(path))
-
-
-def _clear_up(path: Path) -> None:
-    """Remove what a killed process left half written, unless another is writing at this moment."""
-    if claim := lock.claim(path):
-        remove_leftovers(path)
-        remove_leftovers(journal_of(path))
-        del claim

@@ -195,8 +195,9 @@ def test_what_a_killed_save_leaves_is_cleared_away(path):
     (another_files := scratch.with_name(".00000000-0123456789ab.part")).touch()
     Project.open(path)
     assert set(path.parent.iterdir()) == {path, another_files}
-    scratch.touch()
-    Project(Project.open(path).recording).save(path)
+    recording = Project.open(path).recording
+    scratch.touch(), path.with_name(f".{path.name}.lock").touch()
+    Project(recording).save(path)
     assert not scratch.exists()
 
 
@@ -211,7 +212,9 @@ def test_saving_after_a_rename(path, tmp_path, monkeypatch, new_name, is_long, s
     project = commented(path, "one", save=False)
     (tmp_path / "away").mkdir()
     renamed = path.rename(tmp_path / new_name)
+    assert "moved or renamed" in project.warnings[0]
     project.save(tmp_path / save_as)
+    assert project.warnings == ()
     renamed.unlink()
     copy = Project.open(tmp_path / save_as)
     np.testing.assert_array_equal(copy.recording.read(0, 2500), signal_mv)
@@ -221,6 +224,7 @@ def test_saving_after_a_rename(path, tmp_path, monkeypatch, new_name, is_long, s
 def test_a_copy_that_had_to_link_says_so_and_can_be_given_its_signal(path, tmp_path, monkeypatch):
     monkeypatch.setattr(embedded, "IN_MEMORY_BYTES", 0)
     project = commented(path, "one", save=False)
+    project.delete_beat(3)  # its neighbours have yet to be measured again
     (tmp_path / "away").mkdir()
     moved = path.rename(tmp_path / "away" / "b.repolar")
     project.save(tmp_path / "copy.repolar")
