@@ -23,10 +23,10 @@ from .automatic import mark_waves
 from .cache import cached
 from .level import BeatLevel
 
+_SAME_FOOT_S = 0.015  # the method smooths the slope, which moves the foot by a few samples
 _NEIGHBOURS_S = 8.0  # on either side: enough beats for a median, at much the same heart rate
 _FEWEST_BEATS = 3  # for a median
 _TANGENT_MARGIN_SAMPLES = 8  # that the tangent method reads beyond the wave
-_ABOVE_FOOT_S = 0.012  # nearer to the foot, noise decides where the tangent seems to touch
 
 
 def marks_by(level: BeatLevel, settings: DelineationSettings, beats: slice) -> np.ndarray:
@@ -77,12 +77,15 @@ def tangent_of(
     marks[0, 1, [T_PEAK, T_END]] = (np.array([peak_s, end_s]) - time_s[0]) * WORKING_HZ
     tangent_t_ends(np.ascontiguousarray(curve_mv[None], np.float32), np.zeros(1), marks)
     foot_s = time_s[0] + marks[0, 1, T_END] / WORKING_HZ
-    limb = np.flatnonzero(
-        (time_s > peak_s) & (time_s < foot_s - _ABOVE_FOOT_S) & (np.abs(curve_mv) > 0)
-    )
+    slope = np.gradient(curve_mv, time_s)
+    limb = np.flatnonzero((time_s > peak_s) & (time_s < foot_s) & (curve_mv * slope < 0))
     if not len(limb):
         return None
-    touch = limb[(np.abs(curve_mv[limb]) / (foot_s - time_s[limb])).argmax()]
+    # It touches at the steepest point whose own tangent has the same foot.
+    feet_s = time_s[limb] - curve_mv[limb] / slope[limb]
+    if not len(limb := limb[np.abs(feet_s - foot_s) <= _SAME_FOOT_S]):
+        return None
+    touch = limb[np.abs(slope[limb]).argmax()]
     return Tangent(float(foot_s), float(time_s[touch]), float(curve_mv[touch]))
 
 

@@ -20,9 +20,8 @@ from ..state.document import Document
 from ..state.offers import Offer
 from ..state.text import counted
 from ..widgets.questions import choose
-from .study import Study
+from .study import PROTOCOL_FILE, Study
 
-FILE_NAME = "reading.toml"
 _TOPIC = "protocol"
 
 
@@ -80,7 +79,7 @@ class Protocol(QObject):
         elsewhere = self._session.preferences.get("protocols", dict[str, object]())
         if (values := elsewhere.get(str(folder.absolute()))) is not None:
             return Settings.from_dict({"reading": values}).reading
-        path = folder / FILE_NAME
+        path = folder / PROTOCOL_FILE
         return Settings.from_toml(path).reading if path.is_file() else None
 
     def _keep(self, protocol: ReadingSettings) -> None:
@@ -90,7 +89,7 @@ class Protocol(QObject):
         preferences, key = self._session.preferences, str(folder.absolute())
         elsewhere = dict(preferences.get("protocols", dict[str, object]()))
         try:
-            _write(protocol, folder / FILE_NAME)
+            _write(protocol, folder / PROTOCOL_FILE)
             elsewhere.pop(key, None)
         except (OSError, RepolarError):
             elsewhere[key] = asdict(protocol)

@@ -3,6 +3,7 @@
 import os
 import time
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -13,7 +14,7 @@ from ...core.progress import Progress
 from ...core.project.project import Project, is_project_path
 from ...core.project.review.state import ANALYSED, FAILED, NEW, Headline, headline_of
 from ...core.results.reading.settings import ReadingSettings
-from ...core.study.inputs import Input, gather_inputs
+from ...core.study.inputs import Input, PassedOver, gather_inputs
 from ..dialogs.protocol import describe_protocol
 from ..state.document import Document
 from ..state.text import counted
@@ -24,6 +25,7 @@ from .saving import Saving
 
 _AHEAD_LANE, _STATES_LANE = "ahead", "states"
 _BATCH_S = 0.3
+PROTOCOL_FILE = "reading.toml"
 
 
 class Study(QObject):
@@ -46,6 +48,7 @@ class Study(QObject):
         self._twins: set[Path] = set()
         self.current: Entry | None = None
         self.folder: Path | None = None
+        self.passed_over: Sequence[PassedOver] = ()
         view.chosen.connect(self.open)
         opening.folder_opened.connect(self.show_folder)
         saving.project_path = self._project_path
@@ -55,18 +58,31 @@ class Study(QObject):
         document.changed.connect(self._on_changed)
 
     def show_folder(self, folder: Path) -> None:
+        passed_over: list[PassedOver] = []
+
         def on_done(records: list[Input]) -> None:
             if records[0].path.is_dir():
-                self._document.failed.emit(f"The folder {folder} holds no recordings or projects.")
+                why = "".join(f" {one.path.name}: {one.reason}" for one in passed_over[:1])
+                self._document.failed.emit(
+                    f"The folder {folder} holds no recordings or projects.{why}"
+                )
             else:
                 self._preferences.add_recent(folder)
-                self.show_records(records, folder)
+                self.show_records(records, folder, passed_over)
 
-        self._document.workers.start(
-            "study", "Listing", lambda _: gather_inputs([folder]), on_done, self._document.report
-        )
+        def work(_: Progress) -> list[Input]:
+            found = gather_inputs([folder], passed_over=passed_over)
+            passed_over[:] = [one for one in passed_over if one.path != folder / PROTOCOL_FILE]
+            return found
 
-    def show_records(self, records: list[Input], folder: Path | None = None) -> None:
+        self._document.workers.start("study", "Listing", work, on_done, self._document.report)
+
+    def show_records(
+        self,
+        records: list[Input],
+        folder: Path | None = None,
+        passed_over: Sequence[PassedOver] = (),
+    ) -> None:
         """List the records, and open the first."""
         stems = Counter(r.path.with_suffix("") for r in records if not is_project_path(r.path))
         self._twins = {stem for stem, count in stems.items() if count > 1}
@@ -86,6 +102,8 @@ class Study(QObject):
         self._unread = [entry for entry in self.entries if is_project_path(entry.path)]
         self.current, self._tried_ahead, self.folder = None, None, folder
         self._view.show_entries(self.entries)
+        self.passed_over = passed_over
+        self._view.show_passed_over(passed_over)
         self.listed.emit()
         self.open(self.entries[0])
 

@@ -25,7 +25,9 @@ def export_study_commands(
             return [Input(name, path, opening.remembered_options(path)) for name, path in places]
 
         folder = _results_folder(study.folder or places[0][1].parent)
-        dialog = StudyExportDialog(parent, records, session.settings, folder, session.preferences)
+        dialog = StudyExportDialog(
+            parent, records, study.passed_over, session.settings, folder, session.preferences
+        )
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.open()
 

@@ -20,7 +20,7 @@ _BEATS = {
     ),
 }
 _SHORT_TITLES = {ALL: "all beats", MEDIAN: "median beat", READ: "beats read"}
-_INDENT_PX = 22
+_WIDTH_PX, _INDENT_PX = 480, 22
 
 
 def describe_protocol(protocol: ReadingSettings) -> str:
@@ -35,7 +35,6 @@ class ProtocolDialog(QDialog):
         """`leads` are those on offer, the usual twelve if none; `scope` says what it holds for."""
         super().__init__(parent)
         self.setWindowTitle("Reading protocol")
-        self.setMinimumWidth(480)
         self.marks = QComboBox()
         for lead in dict.fromkeys([GLOBAL, *(leads or STANDARD_LEADS), protocol.marks]):
             self.marks.addItem(
@@ -58,6 +57,7 @@ class ProtocolDialog(QDialog):
         form.addRow("Mar&ks", self.marks)
         form.addRow("Beats", choices)
         form.addRow(closing_buttons(self))
+        self.resize(_WIDTH_PX, form.totalHeightForWidth(_WIDTH_PX))
 
     @property
     def protocol(self) -> ReadingSettings:

@@ -1,6 +1,6 @@
 """Export every record of the open study, each as it was read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -10,7 +10,7 @@ from ...core.progress import Progress
 from ...core.results.settings import Settings
 from ...core.study.batch.options import BatchOptions
 from ...core.study.batch.run import Tally, run_batch
-from ...core.study.inputs import Input
+from ...core.study.inputs import Input, PassedOver
 from ..state.preferences import Preferences
 from ..state.text import counted
 from ..widgets.labels import plain_label
@@ -31,6 +31,7 @@ class StudyExportDialog(TaskDialog):
         self,
         parent: QWidget,
         records: Callable[[], list[Input]],
+        passed_over: Sequence[PassedOver],
         settings: Settings,
         folder: Path,
         preferences: Preferences,
@@ -38,6 +39,7 @@ class StudyExportDialog(TaskDialog):
         """`records` is called on a worker. `settings` are for those that have no project."""
         super().__init__(parent, "Export the study")
         self._records, self._settings, self._preferences = records, settings, preferences
+        self._passed_over = passed_over
         self.output.edit.setText(str(folder))
         self.output.edit.selectAll()
         self.outputs = OutputChoices()
@@ -64,7 +66,7 @@ class StudyExportDialog(TaskDialog):
                     n_signed += outcome.summary["review_state"] == "done"
                 progress(tally.describe(), tally.fraction)
 
-            tally = run_batch(self._records(), options, watch=watch)
+            tally = run_batch(self._records(), options, watch=watch, passed_over=self._passed_over)
             failed = f" {tally.n_failed:,} failed." if tally.n_failed else ""
             return f"Exported {counted(tally.n_ok, 'record')}, {n_signed:,} signed.{failed}"
 

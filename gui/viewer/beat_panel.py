@@ -4,7 +4,6 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
-from ...core.beats.beats import CLASS_NAMES
 from ...core.conditioning.quality import GOOD, QUALITIES, WINDOW_S
 from ...core.methods.qt.exclusions import EXCLUSIONS
 from ...core.recording.leads import GLOBAL
@@ -16,10 +15,6 @@ from ..widgets.interval_table import IntervalTable
 from ..widgets.labels import ElidedLabel, plain_label
 from ..widgets.lead_box import LeadBox
 from .beat_plot import BeatPlot
-
-_CLASSES = dict(
-    zip(CLASS_NAMES, ("Normal", "Premature", "Ventricular", "Fusion", "Unclassified"), strict=True)
-)
 
 
 class BeatPanel(QWidget):
@@ -91,7 +86,7 @@ class BeatPanel(QWidget):
             self.table.show_beat(title, None)
             return
         self.heading.setText(f"Beat {beat} at {document.moment(results.beats.time_s[beat], 2)}")
-        kind = "Paced" if results.beats.paced[beat] else _CLASSES[str(results.beats.label[beat])]
+        kind = results.beats[beat : beat + 1].kind_names[0].capitalize()
         self.state.setText(f"{kind} · {use_of_beat(results, beat)}")
         self.trust.setText(" · ".join(_trust(results, beat, document.is_blind)))
         marks_s = document.shown_marks_s(slice(beat, beat + 1))[

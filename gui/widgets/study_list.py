@@ -1,6 +1,7 @@
 """The records of an opened folder, each with its state, flags and headline values."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTreeWidgetItem
 
 from ...core.project.review.state import DONE, FAILED, STATES, Headline
 from ...core.results.reading.settings import ReadingSettings
+from ...core.study.inputs import PassedOver
 from ..state.document import Document
 from ..state.text import counted, number
 from . import theme
@@ -26,6 +28,7 @@ _TITLES = {
 }
 _WIDEST = ("", "in review", "000!", "000", "000?", "QTcF")
 _QT_COLUMN = 4
+_MOST_NAMED = 15
 
 
 @dataclass(eq=False)
@@ -70,6 +73,7 @@ class StudyList(QWidget):
         self._items: dict[Entry, _Item] = {}
         self._look: object = None
         self._protocol = ReadingSettings()
+        self._passed_over: Sequence[PassedOver] = []
         self.list = make_list("Records of the study", list(_TITLES))
         self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         header = self.list.header()
@@ -90,8 +94,11 @@ class StudyList(QWidget):
         self.states.setAccessibleName("Show the records in one state")
         self.states.addItems(["all", "not done", "flagged", *STATES])
         self.tally, self.protocol = ElidedLabel("muted"), ElidedLabel("muted")
+        self.passed_over = ElidedLabel("muted")
         self._top, self._foot = row_of(self.protocol), row_of(self.tally)
-        layout = column_of(self._top, row_of(self.filter, self.states), self.list, self._foot)
+        layout = column_of(
+            self._top, row_of(self.filter, self.states), self.list, self.passed_over, self._foot
+        )
         layout.setContentsMargins(4, 4, 4, 4)
         self.setLayout(layout)
         self.list.itemClicked.connect(self._choose)
@@ -106,6 +113,15 @@ class StudyList(QWidget):
         for row, action in ((self._top, protocol), (self._foot, export)):
             row.setStretch(0, 1)
             row.addWidget(action_button(action))
+
+    def show_passed_over(self, files: Sequence[PassedOver]) -> None:
+        """The files of the folder that are no records. The tooltip says why."""
+        self._passed_over = files
+        self.passed_over.setVisible(bool(files))
+        self.passed_over.setText(f"{counted(len(files), 'file')} passed over; point here for why")
+        lines = [f"{one.path.name}: {one.reason}" for one in files[:_MOST_NAMED]]
+        lines += ["Export study lists them all."] * (len(files) > _MOST_NAMED)
+        self.passed_over.setToolTip("" if self._document.is_blind else plain_tip("\n".join(lines)))
 
     def show_protocol(self, protocol: ReadingSettings, words: str) -> None:
         self._protocol = protocol
@@ -204,6 +220,7 @@ class StudyList(QWidget):
     def _follow_look(self) -> None:
         if (look := (theme.current(), self._document.is_blind)) != self._look:
             self._look = look
+            self.show_passed_over(self._passed_over)
             for column in range(2, len(_TITLES)):
                 self.list.setColumnHidden(column, self._document.is_blind)
             self.update_entries(list(self._items))

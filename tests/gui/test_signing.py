@@ -52,16 +52,16 @@ def shown_qt(user):
 
 
 def export(user):
-    def run(dialog):
-        QTest.keyClick(dialog.outputs.boxes["report"], Qt.Key.Key_Space)
-        QTest.keyClick(dialog, Qt.Key.Key_Return)
-        wait_until(lambda: QApplication.processEvents() or dialog.workers.is_idle)
-        said.append((dialog.output.path, dialog.status.text()))
-
-    said = []
-    user.press("Ctrl+Shift+E", run)
-    user.qtbot.waitUntil(lambda: bool(said))
-    return pd.read_csv(said[0][0] / "summary.csv"), said[0][1]
+    user._timer.stop()  # this dialog is worked step by step
+    user.window.commands["export_study"].trigger()
+    wait_until(lambda: QApplication.processEvents() or QApplication.activeModalWidget())
+    dialog = QApplication.activeModalWidget()
+    QTest.keyClick(dialog.outputs.boxes["report"], Qt.Key.Key_Space)
+    QTest.keyClick(dialog, Qt.Key.Key_Return)
+    wait_until(lambda: QApplication.processEvents() or dialog.workers.is_idle)
+    summary, said = pd.read_csv(dialog.output.path / "summary.csv"), dialog.status.text()
+    QTest.mouseClick(dialog.close_button, LEFT)
+    return summary, said
 
 
 def test_a_study_is_read_by_one_protocol_and_exported_as_signed(user, folder, start):

@@ -67,9 +67,13 @@ def test_a_study_is_reviewed_without_the_mouse(start, folder):
     assert not user.panel("qt").isVisible()
 
 
-def test_the_whole_list_is_analysed_on_request(start, folder):
+def test_the_whole_list_is_analysed_on_request_and_other_files_are_counted(start, folder):
+    (folder / "<b>letter.pdf").write_bytes(b"%PDF-1.4")
     user = start()
     user.press("Ctrl+Shift+O", folder)
+    passed_over = user.window.study_list.passed_over
+    assert passed_over.text().startswith("1 file passed over")
+    assert "&lt;b&gt;letter.pdf: " in passed_over.toolTip()
     user.press("Shift+F5")
     records = user.window.study_list.list
     assert column(records, 1) == ["analysed", "analysed", "failed", "analysed"]

@@ -17,6 +17,8 @@ _LATEST_START_MS, _SHORTEST_CYCLE_MS = -240, 800
 _USUAL_QRS_END_MS, _USUAL_T_END_MS = 50, 380
 _AFTER_QRS_MS = 30  # by when the QRS complex no longer sets the scale of the T wave
 _LEAST_RANGE_MV = 0.2  # so that a flat T wave looks flat, and noise is not blown up
+_QRS_REACH = np.array([0.7, 1.4])
+"""Down and up, in heights of the magnitude. A deep S wave runs off, and leaves the T wave room."""
 _MARGIN = 0.07
 _OVERLAP = 1.6  # spread out, a lead of the usual height may be this many lanes high
 
@@ -104,6 +106,9 @@ class Frame:
             main = curves.index(self.cycle.main)
             lows_mv, highs_mv = lows_mv[[main]], highs_mv[[main]]
         low_mv, high_mv = float(lows_mv.min()), float(highs_mv.max())
+        if self.cycle.main not in self.cycle.leads and self.fitted_ms[0] < 0:
+            reach_mv = _QRS_REACH * float(highs_mv[-1])  # the magnitude is the last curve
+            low_mv, high_mv = max(low_mv, -reach_mv[0]), min(high_mv, reach_mv[1])
         px_per_mv = (1 - 2 * _MARGIN) * paper.height() / max(high_mv - low_mv, _LEAST_RANGE_MV)
         zero_y = paper.center().y() + (low_mv + high_mv) / 2 * px_per_mv
         return px_per_mv, dict.fromkeys(curves, zero_y)

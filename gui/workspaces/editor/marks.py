@@ -26,7 +26,6 @@ _BRACKETS = (
 """Title, first and last mark, and row."""
 _BRACKET_YS = (13, 34)
 _HANDLE_PX, _TICK_PX = 19, 7
-_LEAST_SHARED_SLOPE = 0.7
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
@@ -61,12 +60,7 @@ def tangent_on(cycle: Cycle, peak_ms: float, end_ms: float) -> Tangent | None:
     """To the last limb of the bold curve's T wave. Its times are in seconds."""
     time_s = np.arange(cycle.time_ms[0] / 1000, cycle.time_ms[-1] / 1000, 1 / WORKING_HZ)
     curve_mv = np.interp(1000 * time_s, cycle.time_ms, np.nan_to_num(cycle.main.values_mv))
-    if (tangent := tangent_of(time_s, curve_mv, peak_ms / 1000, end_ms / 1000)) is None:
-        return None
-    # On a T wave that stays far from the baseline, the line may cross the curve and not touch it.
-    curve_slope = np.interp(tangent.touch_s, time_s, np.gradient(curve_mv, time_s))
-    line_slope = tangent.touch_mv / (tangent.touch_s - tangent.foot_s)
-    return tangent if curve_slope / line_slope >= _LEAST_SHARED_SLOPE else None
+    return tangent_of(time_s, curve_mv, peak_ms / 1000, end_ms / 1000)
 
 
 def paint_marks(

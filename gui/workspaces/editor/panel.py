@@ -85,7 +85,8 @@ class EditorPanel(Panel):
 
     def _describe(self, results: Results, beat: int | None) -> str:
         if beat is not None:
-            return f"Beat {beat} ({results.beats.label[beat]}) · {use_of_beat(results, beat)}"
+            kind = results.beats[beat : beat + 1].kind_names[0]
+            return f"Beat {beat}, {kind} · {use_of_beat(results, beat)}"
         members = results.median_beat.beats
         label = results.beats.label[members[0]]
         kind = "beat" if label == "N" else f"{label} beat"
