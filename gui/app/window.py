@@ -213,6 +213,7 @@ class MainWindow(QMainWindow):
                 self._panes.toggle_filled()
             else:
                 selection.set_range(None)
+                selection.pick(None)
                 selection.set_mark(None)
         self.commands.refresh()
 

@@ -21,6 +21,8 @@ from ...state.selection import Drag
 from .cycle import Cycle, cycle_of
 from .marks import Marks
 
+_SAME_MS = 4.0  # one sample at the working rate
+
 
 class Subject(Protocol):
     """Made anew for each snapshot of the results. Times are in ms from the beat."""
@@ -56,9 +58,11 @@ class MedianSubject:
         self._document, self._lead = document, document.selection.lead
         median = results.median_beat
         self.rr_s, reading = median.rr_s, results.reading
-        self.is_the_record = self._lead == reading.lead and reading.protocol != READ
-        self.is_the_record &= not isinstance(reading.value(lambda i: i.qt_ms), Unknown)
-        marks_ms = 1000 * median.marks_s(self._lead)
+        marks_ms, self.is_the_record = 1000 * median.marks_s(self._lead), False
+        if self._lead == reading.lead and reading.protocol != READ:
+            of_record_ms = _at_the_records_intervals(results, marks_ms)
+            self.is_the_record = np.allclose(of_record_ms, marks_ms, 0, _SAME_MS, equal_nan=True)
+            marks_ms = of_record_ms if self.is_the_record else marks_ms
         self.cycle = (
             None if median.curves is None else _cycle(median.curves, self._lead, median.rr_s)
         )
@@ -66,7 +70,7 @@ class MedianSubject:
         if self.cycle is not None:
             self.limits_ms = float(self.cycle.time_ms[0]), float(self.cycle.time_ms[-1])
         self._marks = Marks(
-            _at_the_records_intervals(results, marks_ms) if self.is_the_record else marks_ms,
+            marks_ms,
             corrected=frozenset(median.by_hand(self._lead)),
         )
         self._held: tuple[int, float] | None = None
@@ -132,19 +136,20 @@ class BeatSubject:
 def _at_the_records_intervals(results: Results, marks_ms: np.ndarray) -> np.ndarray:
     """The median of the beats' QT is a millisecond or so from the QT between their median marks.
 
-    The marks stand where they give the record's intervals, so that one QT is on the screen.
+    These marks give the record's own intervals, so that one QT is on the screen. A mark is NaN
+    where the record lacks its interval.
     """
 
     def record_ms(name: str) -> float:
         value = results.reading.value(attrgetter(name))
         return np.nan if isinstance(value, Unknown) else value
 
-    placed_ms = np.full(len(MARKS), np.nan)
+    placed_ms = marks_ms.copy()
     placed_ms[P_ON] = marks_ms[QRS_ON] - record_ms("pr_ms")
     placed_ms[QRS_END] = marks_ms[QRS_ON] + record_ms("qrs_ms")
     placed_ms[T_END] = marks_ms[QRS_ON] + record_ms("qt_ms")
     placed_ms[T_PEAK] = placed_ms[T_END] - record_ms("tpe_ms")
-    return np.where(np.isnan(placed_ms + marks_ms), marks_ms, placed_ms)
+    return placed_ms
 
 
 @kept_with_subject
