@@ -47,7 +47,7 @@ class MedianBeat:
     def __init__(self, results: "Results") -> None:
         self._results = results
         self.beats = _chosen_beats(results.level)
-        """Their numbers. There are none if the recording has no beat that is not excluded."""
+        """Their numbers. There are none if the recording has only excluded beats and artefact."""
         self.rr_s = _median_rr_s(results.level)
 
     @property
@@ -99,14 +99,15 @@ def _median_where_most_have_it(values: np.ndarray) -> np.ndarray:
 
 @cached
 def _chosen_beats(level: BeatLevel) -> np.ndarray:
-    """Normal beats clear of ectopic ones; failing that, normal ones; then the commonest class."""
-    beats, allowed = level.edited.beats, ~level.excluded
+    """Normal beats clear of ectopic ones; failing that, normal ones; then the commonest kind."""
+    beats = level.edited.beats
+    allowed, kind = ~level.excluded & ~beats.artefact, beats.kind
     if not allowed.any():
         return np.empty(0, int)
-    normal, ectopic = allowed & (beats.label == NORMAL), beats.is_ectopic
+    normal, ectopic = allowed & (kind == NORMAL) & ~beats.second_shape, beats.is_ectopic
     beside_ectopic = np.append(False, ectopic[:-1]) | np.append(ectopic[1:], False)
-    labels, counts = np.unique(beats.label[allowed], return_counts=True)
-    commonest = allowed & (beats.label == labels[counts.argmax()])
+    kinds, counts = np.unique(kind[allowed], return_counts=True)
+    commonest = allowed & (kind == kinds[counts.argmax()])
     choices = (normal & ~beside_ectopic, normal)
     rows = np.flatnonzero(next((c for c in choices if c.sum() >= _FEWEST_BEATS), commonest))
     rr_s = beats.rr_s[rows]
@@ -139,8 +140,10 @@ def _median_curves(level: BeatLevel, beats_s: np.ndarray, cycle_s: float) -> Med
     recording = level.clean.recording
     leads = recording.marked_leads
     has_vector = set(VCG_LEADS) <= set(recording.all_leads)
-    after_s = np.clip(np.nan_to_num(cycle_s, nan=_USUAL_RR_S), *_AFTER_S)
-    offsets_s = _STEP_S * np.arange(round(-_BEFORE_S / _STEP_S), round(after_s / _STEP_S) + 1)
+    pace = level.automatic.settings.heart.in_force.pace  # a rabbit's waves are that much quicker
+    before_s = _BEFORE_S / pace
+    after_s = np.clip(np.nan_to_num(cycle_s * pace, nan=_USUAL_RR_S), *_AFTER_S) / pace
+    offsets_s = _STEP_S * np.arange(round(-before_s / _STEP_S), round(after_s / _STEP_S) + 1)
     runs_s = np.split(beats_s, np.flatnonzero(np.diff(beats_s) > _READ_TOGETHER_S) + 1)
     wanted = (*leads, *(VCG_LEADS if has_vector else ()))
     cuts_mv = [_signal_at(level, wanted, run_s[:, None] + offsets_s) for run_s in runs_s]

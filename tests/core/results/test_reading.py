@@ -9,6 +9,7 @@ from support import ROOT, altered
 from repolar.core import (
     Project,
     ReadingSettings,
+    Recording,
     RepolarError,
     Settings,
     SimulationSettings,
@@ -192,3 +193,12 @@ def test_the_manuals_example_runs_and_its_settings_are_the_defaults(tmp_path):
     assert names["project"].summary()["qt_ms"] == pytest.approx(450)
     (tmp_path / "s.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.S)[1])
     assert Settings.from_toml(tmp_path / "s.toml") == Settings()
+
+
+def test_the_median_beat_leaves_out_a_second_conducted_shape(public_data):
+    """MIT-BIH record 212 has intermittent bundle branch block."""
+    whole = Project.open(public_data / "data" / "hard" / "212.hea").recording
+    part = Recording.from_array(whole.read(0, 360 * 240), whole.fs_hz, whole.leads)
+    results = read_by(part, beats="median").results
+    assert results.beats.second_shape.sum() > 20
+    assert not results.beats.second_shape[results.median_beat.beats].any()
