@@ -4,6 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
+from support import cli
+
+from repolar.core import Project
+from repolar.core.delineation.marks import T_END
 
 
 @pytest.fixture
@@ -52,3 +56,25 @@ def test_the_first_review(start, shoot, tmp_path):
     episode = pd.read_csv(tmp_path / "tables" / "episodes.csv").iloc[0]
     assert (episode.review, episode.peak_uv) == ("accepted", pytest.approx(70, rel=0.1))
     assert len(pd.read_csv(tmp_path / "tables" / "demo.audit.csv")) == 13
+
+
+def test_the_study_of_strips(start, shoot, tmp_path):
+    for seed, name in enumerate("ab", 1):
+        path = tmp_path / "strips" / name
+        assert cli("simulate", path, "--duration", "10", "--seed", seed).exit_code == 0
+    user = start()
+    user.press("Ctrl+Shift+O", tmp_path / "strips")
+
+    def choose_the_median_beat(dialog):
+        dialog.beats["median"].click()
+        dialog.accept()
+
+    user.press("Ctrl+Shift+R", choose_the_median_beat)
+    editor = user.panel("editor")
+    user.drag(editor.canvas, user.editor_point(T_END), 10)
+    shoot(user, "editor")
+    shown_ms = float(editor.summary.table.of_record["qt_ms"].text())
+    user.press("D", "A. Reader")
+    assert user.document.project.name == "b"
+    signed = Project.open(tmp_path / "strips" / "a.repolar")
+    assert signed.summary()["qt_ms"] == pytest.approx(shown_ms, abs=0.5)
