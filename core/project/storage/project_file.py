@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ...errors import ProjectError, explain
 from ...progress import Progress
+from ...results.edits.beats import AddBeat, DeleteBeat
 from ...results.edits.log import EditLog, LogEntry
 from ...results.settings import Settings
 from . import lock, store
@@ -37,6 +38,8 @@ class ProjectFile:
         self._found_misfit = False
         """Whether the journal that was there at the opening belongs to another log."""
         self._had_to_link = False
+        self._measures_again = False
+        """Whether an older release's journal has steps whose automatic results were never saved."""
 
     def settle_at(self, path: Path, contents: store.Contents, stamps: object) -> None:
         """Take on a file that was just read. `stamps` are those from before the reading."""
@@ -50,6 +53,9 @@ class ProjectFile:
             return [], None
         entries = written.beyond(self.journal.owner, self._log.entries)
         self._found_misfit = entries is None
+        self._measures_again = written.follows_sha256 is None and any(
+            isinstance(edit, AddBeat | DeleteBeat) for step in entries or () for edit in step.edits
+        )
         return (entries, written.first_settings) if entries else ([], None)
 
     @property
@@ -58,6 +64,11 @@ class ProjectFile:
             yield READ_ONLY
         if self.path is not None and not self.path.exists():
             yield f"{self.path.name} has been moved or renamed. Save, to keep the latest edits."
+        if self._measures_again:
+            yield (
+                "Beats were added or deleted in an older release and not saved, so their "
+                "neighbours are measured by this version. Check them."
+            )
         if self._had_to_link:
             yield (
                 "The signal could not be read, so the project was saved with a link to where it "

@@ -25,16 +25,19 @@ class ChangeSettings(WholeRecordEdit):
             json.loads(self.after)
         )
 
+    @cached_property
+    def changes(self) -> dict[str, tuple[str, str]]:
+        """By the setting's name, its two values as a settings file spells them."""
+        before, after = _by_name(self.before), _by_name(self.after)
+        return {name: (before[name], after[name]) for name in after if before[name] != after[name]}
+
     def describe(self) -> str:
-        return f"Change settings: {self.before_and_after()[1]}"
+        listed = "; ".join(f"{name} = {after}" for name, (_, after) in self.changes.items())
+        return f"Change settings: {listed}"
 
     def before_and_after(self) -> tuple[str, str]:
-        before, after = _by_name(self.before), _by_name(self.after)
-        changed = [name for name in after if before[name] != after[name]]
-        return (
-            "; ".join(f"{name} = {before[name]}" for name in changed),
-            "; ".join(f"{name} = {after[name]}" for name in changed),
-        )
+        values = self.changes.values()
+        return "; ".join(before for before, _ in values), "; ".join(after for _, after in values)
 
     def describe_step(self, step: Sequence[Edit]) -> str:
         return "; ".join(edit.describe() for edit in step)
@@ -56,7 +59,7 @@ class AnalyseAnew(WholeRecordEdit):
         return f"Analyse anew with Repolar {self.after}"
 
     def before_and_after(self) -> tuple[str, str]:
-        return f"analysed by {self.before}", f"analysed by {self.after}"
+        return self.before, self.after
 
 
 def _by_name(settings_json: str) -> dict[str, str]:

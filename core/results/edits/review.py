@@ -109,10 +109,8 @@ def has_review(edits: Sequence[Edit]) -> bool:
     return not all(isinstance(edit, ChangeSettings | AnalyseAnew) for edit in edits)
 
 
-def is_signed_off(results: "Results | tuple[Edit, ...]") -> bool:
+def is_signed_off(results: "Results") -> bool:
     """Any later step opens the review again, and so do results other than those signed."""
-    if isinstance(results, tuple):  # TRANSITIONAL
-        return _last_word(results) is not None
     return _last_word(results.edits) is not None and not why_sign_off_lapsed(results)
 
 

@@ -15,7 +15,7 @@ from support import state
 from repolar.core import Cancelled, Project, SimulationSettings, audit_table, simulate
 from repolar.core.results import automatic
 from repolar.core.results.edits import review
-from repolar.core.results.edits.beats import ClassifyBeats
+from repolar.core.results.edits.beats import ClassifyBeats, DeleteBeat
 from repolar.core.results.edits.log import LogEntry
 from repolar.core.results.edits.propagation import PropagateMark
 from repolar.core.results.edits.review import AcceptBeat, is_signed_off
@@ -77,8 +77,8 @@ def test_a_change_of_settings_is_audited_reopens_the_review_and_survives_a_crash
     before = signed.settings
     STEPS["filter"](signed)
     row = audit_table(signed).iloc[-1]
-    assert (row.kind, row.after) == ("change_settings", "conditioning.lowpass_hz = 30")
-    assert row.before == f"conditioning.lowpass_hz = {before.conditioning.lowpass_hz}"
+    assert (row.kind, row.before, row.after) == ("change_settings", "40.0", "30")
+    assert row.description == "Change settings: conditioning.lowpass_hz = 30"
     assert not is_signed_off(signed.results)
     recovered = Project.open(signed.path)
     np.testing.assert_equal(seen(recovered), seen(signed))
@@ -224,6 +224,15 @@ def test_an_old_sign_off_does_not_hold_for_an_analysis_that_had_to_be_made_again
     project.journal_in(tmp_path)
     assert project.n_recovered == 1 and not is_signed_off(project.results)
     assert "an analysis that was not saved" in project.results.warnings[-1]
+
+
+def test_an_old_journal_whose_beats_must_be_measured_again_says_so(tmp_path):
+    project = released("2", tmp_path)
+    assert "this version" not in "".join(project.warnings)
+    entry = LogEntry.now("edit", "ann", [DeleteBeat(project.results.beats.time_s[50])])
+    with Path(f"{project.path}.journal").open("a") as journal:
+        journal.write(f"{entry.to_json()}\n")
+    assert "measured by this version" in "".join(Project.open(project.path).warnings)
 
 
 def test_a_review_signed_in_format_2_keeps_its_usable_beats(tmp_path):
