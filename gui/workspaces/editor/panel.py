@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 
+from ....core.results.level import BeatLevel
 from ....core.results.reading.settings import READ
 from ....core.results.results import Results
 from ...state.document import Document
@@ -33,10 +34,13 @@ class EditorPanel(Panel):
         self.shows_median = True
         self.subject: Subject | None = None
         self._made_for: object = None
+        self._averaged: BeatLevel | None = None
         self._protocol: str | None = None
         self.canvas, self.summary = Canvas(document, zoom), Summary(document, actions)
         self.title, self.lead_box = ElidedLabel("muted"), LeadBox(document)
         self.buttons = {name: action_button(actions[name]) for name in _BUTTONS}
+        for button in self.buttons.values():
+            button.setProperty("role", "switch")
         top = row_of(*self.buttons.values(), self.lead_box, self.title)
         top.setStretchFactor(self.title, 1)
         self.title.setContentsMargins(6, 0, 0, 0)
@@ -58,6 +62,9 @@ class EditorPanel(Panel):
         if (protocol := results.reading.protocol) != self._protocol:
             self._protocol, self.shows_median = protocol, protocol != READ
         beat = None if self.shows_median else selection.beat
+        if beat is None and self._averaged is not results.level:
+            self._average(results)
+            return
         if (wanted := (results, beat, selection.lead)) != self._made_for:
             self._made_for, self.subject = wanted, self._make_subject(results, beat)
             self.subject_changed.emit()
@@ -70,6 +77,18 @@ class EditorPanel(Panel):
         self.summary.show_record(results)
         self._show_values()
         self._pages.setCurrentWidget(self._page)
+
+    def _average(self, results: Results) -> None:
+        """The median beat reads the signal, which in a long recording lies far apart."""
+
+        def on_done(_: object) -> None:
+            self._averaged = results.level
+            self.refresh()
+
+        if self._document.is_long:
+            self.subject = self._made_for = None
+            self.say("Making the median beat…")
+        self._document.compute("median beat", lambda: results.median_beat.curves, on_done)
 
     def _make_subject(self, results: Results, beat: int | None) -> Subject:
         if beat is None:
@@ -112,4 +131,4 @@ class EditorPanel(Panel):
         self.canvas.update()
 
     def _forget(self) -> None:
-        self.subject = self._made_for = self._protocol = None
+        self.subject = self._made_for = self._averaged = self._protocol = None
