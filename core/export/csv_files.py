@@ -1,21 +1,21 @@
 """UTF-8 CSV files that appear whole, with unknown values empty and text kept as text."""
 
 import csv
+import io
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..files import replacing
-
-if TYPE_CHECKING:
-    pass
+from .csv_lines import compiled_lines
 
 Part = Any
 """Some rows of a table: a pandas frame, or a mapping from each column's name to an array."""
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FEWEST_COMPILED_ROWS = 500  # a strip's tables are written before the kernel would be loaded
 
 
 def plain(value: Any) -> Any:
@@ -58,12 +58,22 @@ def _csv_cells(column: Any) -> list[Any]:
 
 def write_csv(path: Path, parts: Iterable[Part]) -> None:
     """Write the parts one under the other, below the first one's header."""
-    with (
-        replacing(path) as scratch,
-        scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,
-    ):
-        writer = csv.writer(file, lineterminator="\n")
+    with replacing(path) as scratch, scratch.open("wb") as file:
         for number, part in enumerate(parts):
             if number == 0:
-                writer.writerow(as_text(name) for name in part)
-            writer.writerows(zip(*(_csv_cells(column) for _, column in part.items()), strict=True))
+                file.write(_encoded([[as_text(name) for name in part]]))
+            columns = [np.asarray(column) for _, column in part.items()]
+            is_long = len(columns) > 1 and len(columns[0]) >= _FEWEST_COMPILED_ROWS
+            lines = compiled_lines(columns, _cell_bytes) if is_long else None
+            file.write(lines or _encoded(zip(*map(_csv_cells, columns), strict=True)))
+
+
+def _encoded(rows: Iterable[Iterable[Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode(errors="replace")
+
+
+def _cell_bytes(value: str | bool) -> bytes:
+    """As it stands within a line."""
+    return _encoded([[*_csv_cells(np.array([value], object)), None]]).removesuffix(b",\n")
