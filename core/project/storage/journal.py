@@ -68,10 +68,13 @@ class Journal:
         if not self.path.is_file():
             return None
         try:
-            header_line, *lines, _torn = self.path.read_bytes().split(b"\n")
+            header_line, *lines, unended = self.path.read_bytes().split(b"\n")
             header = json.loads(header_line)
             if header["version"] > JOURNAL_VERSION:
                 raise ProjectError(f"{self.path.name} was written by a newer Repolar.")
+            entries = [LogEntry.from_json(line.decode().strip()) for line in lines if line.strip()]
+            with suppress(ValueError):
+                entries.append(LogEntry.from_json(unended.decode().strip()))
             return Written(
                 owner=header["owner"],
                 follows=int(header["follows"]),
@@ -79,7 +82,7 @@ class Journal:
                 first_settings=Settings.from_dict(header["settings"])
                 if "settings" in header
                 else None,
-                entries=[LogEntry.from_json(line.decode().rstrip()) for line in lines],
+                entries=entries,
             )
         except PermissionError as error:
             raise ProjectError(f"There is no permission to read {self.path}.") from error

@@ -109,7 +109,7 @@ class ProjectFile:
         journal.remove(self._log.entries)
         self._claim = held if self._keeps_claim else None
         self._stamps, self.read_only, self._found_misfit = stamps_of(target), False, False
-        self._had_to_link = embed and not holds_signal
+        self._had_to_link, self._measures_again = embed and not holds_signal, False
 
     def claim(self) -> bool:
         self._keeps_claim = True

@@ -111,6 +111,15 @@ def test_a_journal_that_does_not_fit_is_kept_and_named(path, tmp_path, other_ste
     assert set(comments(Project.open(path))) == {"saved", "unsaved", "and another"}
 
 
+@pytest.mark.parametrize("ending", [b"", b"\r\n\r\n"])
+def test_a_journal_that_a_text_editor_has_saved_keeps_its_steps(path, ending):
+    commented(path, "one", "two", save=False)
+    lines = journal_of(path).read_bytes().splitlines()
+    journal_of(path).write_bytes(b"\xef\xbb\xbf" + b"\r\n".join(lines) + ending)
+    commented(path, "three", save=False)
+    assert set(comments(Project.open(path))) == {"one", "two", "three"}
+
+
 def test_a_backup_that_is_restored_under_an_open_project_loses_no_step(path):
     backup = path.read_bytes()
     project = commented(path, "one")
