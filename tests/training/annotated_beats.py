@@ -1,4 +1,4 @@
-"""Median and single beats of the QT Database and LUDB, with their cardiologists' marks."""
+"""Median and single beats with cardiologists' marks (QT Database, LUDB) or a machine's QT."""
 
 import os
 import sys
@@ -7,12 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from repolar.core import MARKS, ConditioningSettings, read_recording
-from repolar.core.beats import shapes
-from repolar.core.beats.classes import describe_beats
-from repolar.core.beats.detection import detect_beats
-from repolar.core.conditioning.baseline import read_levelled
-from repolar.core.conditioning.clean import WORKING_HZ, CleanSignal
+from repolar.core import MARKS, Project
+from repolar.core.beats.beats import NORMAL, SUPRAVENTRICULAR
+from repolar.core.conditioning.clean import WORKING_HZ
+from repolar.core.delineation.marks import QRS_ON, T_END, T_ON, T_PEAK
 
 PUBLIC = Path(os.environ.get("REPOLAR_TEST_DATA", Path(__file__).resolve().parents[3] / "shared"))
 sys.path.insert(0, str(PUBLIC / "tools"))
@@ -20,6 +18,11 @@ import score  # noqa: E402
 
 WIDE_FIRST, WIDE_LENGTH = -176, 528
 """Room to shift and stretch a beat."""
+
+_MACHINE_LATER_MS = 3
+"""The machine ends T this much later than a network that learned from cardiologists alone."""
+_MACHINE_ERROR_MS = 45
+"""Further from the shipped weights than this, the machine has mostly ended T in a P wave."""
 
 
 @dataclass
@@ -30,6 +33,8 @@ class Example:
     wave_mv: np.ndarray
     marks: np.ndarray
     present: np.ndarray
+    outline: np.ndarray | None = None
+    """QRS end, T peak, T end and the next beat, in samples. It serves reshaping, as no label."""
 
 
 def records(database):
@@ -37,49 +42,83 @@ def records(database):
 
 
 def examples_of(header, rng):
-    clean = CleanSignal(read_recording(header), ConditioningSettings())
-    leads, time_s = clean.recording.leads, detect_beats(clean)
+    """Median beats of various sizes, from a record with cardiologists' marks."""
+    results = Project.open(header).analyse(stages=["beats"])
+    leads, time_s = results.recording.leads, results.beats.time_s
     annotators = {0: "q1c"} if header.parent.name == "qtdb" else dict(enumerate(leads, 1))
     marks = np.full((len(time_s), 1 + len(leads), len(MARKS)), np.nan)
     present = np.full((len(time_s), 1 + len(leads), 3), np.nan)
     for column, annotator in annotators.items():
         reference = score.reference_marks(header.with_suffix(""), annotator.lower())
         marks[:, column], present[:, column] = _per_beat(reference, time_s, column == 0)
-    signal_mv = read_levelled(
-        clean, describe_beats(clean, time_s).knot_s, 0, clean.n_samples, leads
-    )
-    margin = WIDE_LENGTH
-    signal_mv = np.pad(signal_mv, ((0, 0), (margin, margin)), constant_values=np.nan)
-    chosen = np.flatnonzero(np.isfinite(marks).any(axis=(1, 2)))
-    samples = time_s[chosen] * WORKING_HZ + margin
-    qrs_mv = shapes.cut_beats(signal_mv, samples, shapes.QRS_FIRST, shapes.QRS_LENGTH, 1)
-    ones = np.ones(len(chosen))
-    grouping = shapes.group_shapes(
-        np.nan_to_num(qrs_mv), shapes.noise_around(signal_mv, samples), ones, ones
-    )
-    if grouping is None:
-        return
-    shift = grouping.own_shift
-    waves_mv = shapes.cut_beats(signal_mv, samples + shift, WIDE_FIRST, WIDE_LENGTH, 1)
-    marks, present = marks[chosen] - shift[:, None, None], present[chosen]
-    for group in np.unique(grouping.group):
-        members = np.flatnonzero((grouping.group == group) & grouping.is_member)
+    marked = np.isfinite(marks).any(axis=(1, 2))
+    for members in _groups(results.beats, marked):
         n = len(members)
         for size in [1, 1, 2, 3, n // 2, n // 2, n - 1, n - 1, n, n, n, n][: 2 * n]:
             some = rng.choice(members, max(min(size, n), 1), replace=False)
-            wave_mv = np.nan_to_num(_middle_mean(waves_mv[some]))
             there = _middle_mean(present[some]).round()
-            known = np.where(there.repeat(3, axis=1) == 0, np.nan, _middle_mean(marks[some]))
-            _lend_t_marks(wave_mv, known)
-            yield Example(header.stem, wave_mv, known, there)
+            known = _middle_mean(marks[some] - results.beats.shift[some, None, None])
+            known[there.repeat(3, axis=1) == 0] = np.nan
+            t_wave = known[0, T_PEAK:] if 0 in annotators else _middle_mean(known[1:, T_PEAK:])
+            yield _example(header, results, some, known, there, t_wave)
 
 
-def _lend_t_marks(wave_mv, marks):
+def machine_examples_of(header, row, rng):
+    """Median beats of a Chapman strip, with T end from the recording machine's QT.
+
+    The machine gives no QRS onset to count from, so that is model-labelled, by the shipped
+    weights. Only T end and the presence of P and T are learned from these strips.
+    """
+    results = Project.open(header).analyse(stages=["marks"])
+    beats = results.beats
+    ours = (results.marks_s() - beats.time_s[:, None]) * WORKING_HZ - beats.shift[:, None]
+    normal = np.flatnonzero((beats.label == NORMAL) & (beats.group == 0) & beats.is_member)
+    if len(normal) < 3:
+        return
+    ours = _middle_mean(ours[normal])
+    t_end = ours[QRS_ON] + (row.qt_ms - _MACHINE_LATER_MS) * WORKING_HZ / 1000
+    if not abs(t_end - ours[T_END]) < _MACHINE_ERROR_MS * WORKING_HZ / 1000:
+        return
+    marks = np.full((1 + len(results.recording.leads), len(MARKS)), np.nan, np.float32)
+    marks[0, T_END] = t_end
+    present = np.full((len(marks), 3), np.nan, np.float32)
+    present[0] = {"AFIB": 0, "AF": np.nan}.get(row.rhythm, 1), 1, 1
+    present[1:, 0] = 0 if row.rhythm == "AFIB" else np.nan
+    for size in (len(normal) // 2, len(normal)):
+        some = rng.choice(normal, size, replace=False)
+        yield _example(header, results, some, marks.copy(), present, (ours[T_PEAK], t_end))
+
+
+def _groups(beats, marked):
+    """The marked beats of each shape. Only the dominant shape is the same all through a record."""
+    rows = np.flatnonzero(marked & beats.is_member)
+    minute = np.where(beats.group == 0, 0, beats.time_s // 60)
+    keys = np.column_stack([beats.group, minute, beats.label == SUPRAVENTRICULAR])[rows]
+    return [rows[(keys == key).all(axis=1)] for key in np.unique(keys, axis=0)]
+
+
+def _example(header, results, rows, marks, present, t_wave):
+    beats, leads = results.beats, results.recording.leads
+    waves_mv = []
+    for sample in (beats.time_s * WORKING_HZ + beats.shift)[rows]:
+        first, fraction = int(sample) + WIDE_FIRST, sample % 1
+        part_mv = results.filtered_mv(first, first + WIDE_LENGTH + 1, leads)
+        waves_mv.append(part_mv[:, :-1] + fraction * np.diff(part_mv))
+    wave_mv = np.nan_to_num(_middle_mean(np.array(waves_mv)))
+    _lend_t_marks(wave_mv, marks, t_wave)
+    cycle_s = np.median(np.diff(beats.time_s, append=beats.time_s[-1])[rows])
+    cycle_s *= not beats.irregular[rows].any()
+    j_point = np.median(beats.lead_out_s[rows]) * WORKING_HZ
+    outline = np.array([j_point, *t_wave, cycle_s * WORKING_HZ])
+    return Example(header.stem, wave_mv, marks, present, outline)
+
+
+def _lend_t_marks(wave_mv, marks, t_wave):
     """In place. Where a reader set one T end for all leads, it is also that of the tallest T."""
-    if np.isfinite(marks[0, -2:]).all():
-        peak, end = np.rint(marks[0, -2:] - WIDE_FIRST).astype(int)
+    if np.isfinite([*t_wave, marks[0, T_END]]).all():
+        peak, end = np.rint(np.array(t_wave) - WIDE_FIRST).astype(int)
         heights_mv = np.ptp(wave_mv[:, min(peak, end) - 2 : end + 1], axis=1)
-        marks[1:, -3:][heights_mv > 0.75 * heights_mv.max()] = marks[0, -3:]
+        marks[1:, T_ON:][heights_mv > 0.75 * heights_mv.max()] = marks[0, T_ON:]
 
 
 def _middle_mean(values):

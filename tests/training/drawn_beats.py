@@ -32,10 +32,10 @@ def drawn_example(rng):
     shares = (0.02, 0.75) if paced else (0.2, 0.75) if width_s > 0.12 else (0.35, 0.55)
     onset_s = -width_s * rng.uniform(*shares)
     qrs_end_s = onset_s + width_s
-    qt_s = rng.uniform(0.33, 0.47 if rng.random() < 0.8 else 0.6) * rr_s ** rng.uniform(0.3, 0.45)
+    qt_s = rng.uniform(0.33, 0.47 if rng.random() < 0.65 else 0.68) * rr_s ** rng.uniform(0.3, 0.45)
     qt_s = np.clip(qt_s + max(width_s - 0.11, 0), width_s + 0.11, min(rr_s - 0.035, 0.85))
     end_s = onset_s + qt_s
-    peak_s = end_s - min(rng.uniform(0.055, 0.125) * rr_s**0.25, 0.55 * (end_s - qrs_end_s))
+    peak_s = end_s - min(rng.uniform(0.055, 0.125) * qt_s / 0.42, 0.55 * (end_s - qrs_end_s))
     start_s = max(peak_s - (end_s - peak_s) * rng.uniform(1, 1.9), qrs_end_s + 0.005)
     p_on_s = onset_s - rng.uniform(0.12, 0.2 if rng.random() < 0.8 else 0.32) * min(rr_s + 0.4, 1)
     p_end_s = min(p_on_s + rng.uniform(0.07, 0.125), onset_s - 0.012)
@@ -61,8 +61,8 @@ def drawn_example(rng):
         rng.choice(["plain", "biphasic", "notched", "none"], p=[0.68, 0.14, 0.15, 0.03]),
         peak_s,
     )
-    if kind != "none" and qt_s - max(width_s - 0.11, 0) > 0.45 * rr_s**0.33:
-        kind = "plain"  # a second hump this late is a U wave
+    if kind == "biphasic" and qt_s - max(width_s - 0.11, 0) > 0.5 * rr_s**0.33:
+        kind = "plain"  # an opposite wave this late is a U wave
     if paced:
         lobes.append((sizes(0.5, 4), onset_s - 0.002, onset_s + 0.004, onset_s + 0.01))
     if kind == "plain":

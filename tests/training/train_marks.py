@@ -9,9 +9,11 @@ import pickle
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import torch
-from annotated_beats import examples_of, records
+from annotated_beats import PUBLIC, examples_of, machine_examples_of, records
 from drawn_beats import drawn_example
+from reshaped_beats import can_be_reshaped, reshaped_example
 from torch import nn
 from variation import varied_batch
 
@@ -19,6 +21,24 @@ from repolar.core.delineation import network
 from repolar.core.delineation.median_beats import FIRST
 
 N_FOLDS = 4
+DATABASES = ("qtdb", "ludb", "chapman")
+N_RESHAPED = 3000
+SHARES_FEW_LEADS = {
+    "qtdb": 0.24,
+    "ludb": 0.27,
+    "chapman": 0.17,
+    "qtdb reshaped": 0.05,
+    "ludb reshaped": 0.1,
+    "chapman reshaped": 0.06,
+    "drawn": 0.11,
+}
+SHARES_MANY_LEADS = {
+    "ludb": 0.48,
+    "chapman": 0.26,
+    "ludb reshaped": 0.11,
+    "chapman reshaped": 0.06,
+    "drawn": 0.09,
+}
 WIDTHS = (16, 24, 32, 48, 48)
 TARGET_SD_BINS = torch.tensor([0.9, 0.7, 0.9, 0.6, 0.6, 0.6, 1.5, 0.8, 1.0])
 MARK_WEIGHTS = torch.tensor([1.0, 0.5, 0.5, 1.0, 0.2, 1.0, 0.4, 1.0, 2.0])
@@ -97,6 +117,16 @@ def load_examples(work):
             name: [example for header in records(name) for example in examples_of(header, rng)]
             for name in ("qtdb", "ludb")
         }
+        table = pd.read_csv(PUBLIC / "data" / "chapman.csv", index_col="record")
+        pools["chapman"] = [
+            example
+            for header in records("chapman")
+            for example in machine_examples_of(header, table.loc[header.stem], rng)
+        ]
+        for name in DATABASES:
+            fit = [example for example in pools[name] if can_be_reshaped(example)]
+            chosen = rng.integers(len(fit), size=N_RESHAPED)
+            pools[f"{name} reshaped"] = [reshaped_example(fit[k], rng) for k in chosen]
         pools["drawn"] = [drawn_example(rng) for _ in range(6000)]
         cache.write_bytes(pickle.dumps(pools))
     return pickle.loads(cache.read_bytes())
@@ -109,12 +139,8 @@ def train(pools, n_steps, seed):
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, n_steps, pct_start=0.1)
     for step in range(n_steps):
-        n_leads = int(rng.choice([1, 2, 3, 6, 12], p=[0.06, 0.6, 0.1, 0.16, 0.08]))
-        shares = (
-            {"qtdb": 0.4, "ludb": 0.42, "drawn": 0.18}
-            if n_leads < 3
-            else {"ludb": 0.85, "drawn": 0.15}
-        )
+        n_leads = int(rng.choice([1, 2, 3, 6, 12], p=[0.16, 0.54, 0.08, 0.13, 0.09]))
+        shares = SHARES_FEW_LEADS if n_leads < 3 else SHARES_MANY_LEADS
         names = rng.choice(list(shares), max(64 // n_leads, 10), p=list(shares.values()))
         examples = [pools[name][rng.integers(len(pools[name]))] for name in names]
         waves, marks, present = varied_batch(examples, n_leads, rng)
@@ -145,9 +171,9 @@ def main():
     )
     if arguments.fold is not None:
         target = arguments.work / f"marks-{arguments.fold}.npz"
-        for name in ("qtdb", "ludb"):
-            folds = fold_of(name)
-            pools[name] = [e for e in pools[name] if folds[e.record] != arguments.fold]
+        folds = {record: fold for name in DATABASES for record, fold in fold_of(name).items()}
+        for name, pool in pools.items():
+            pools[name] = [e for e in pool if folds.get(e.record) != arguments.fold]
     train(pools, arguments.steps, arguments.seed).save(target)
 
 

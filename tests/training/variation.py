@@ -65,16 +65,18 @@ def varied_batch(examples, n_leads, rng):
 
 
 def _u_waves(waves, marks, rng):
-    """Often as large as a low T wave, of either sign, and with no pause between the two."""
+    """Clearly smaller than T, of either sign, and with no pause between the two."""
     n, n_leads, _ = waves.shape
     end, rise = marks[:, :1, 8:9], rng.uniform(5, 10, (n, 1, 1))
     since = _TIME - end - rise * rng.uniform(1.8, 3, (n, 1, 1))
     shape = np.exp(
         -0.5 * (since / np.where(since < 0, rise, rise * rng.uniform(1, 2.2, (n, 1, 1)))) ** 2
     )
-    top = np.nan_to_num(marks[:, :1, 7:8] - FIRST).astype(int).clip(0, LENGTH - 1)
+    peak = np.where(np.isnan(marks[:, :1, 7:8]), end - 20, marks[:, :1, 7:8])
+    top = np.nan_to_num(peak - FIRST).astype(int).clip(0, LENGTH - 1)
     t_mv = np.take_along_axis(waves, top, 2)
-    size = np.minimum(np.abs(t_mv), 0.12) * np.sign(t_mv) * rng.normal(0, 0.5, (n, 1, 1))
+    size = np.minimum(np.abs(t_mv), 0.12) * np.sign(t_mv)
+    size = size * rng.normal(0, 0.4, (n, 1, 1)).clip(-0.8, 0.45)
     size = size * rng.normal(1, 0.4, (n, n_leads, 1))
     return np.nan_to_num(shape) * size * (rng.random((n, 1, 1)) < 0.3)
 
@@ -94,13 +96,13 @@ def _some_leads(example, n_leads, rng):
     leads = rng.permutation(max(n_leads, n_stored))[:n_leads] % n_stored
     columns = np.append(0, leads + 1)
     wave_mv, marks, present = (
-        example.wave_mv[leads],
+        example.wave_mv[leads].astype(np.float32),
         example.marks[columns],
         example.present[columns],
     )
     if np.isnan(present[0]).all():
         marks[0], present[0] = _global_from_leads(marks[1:]), np.fmax.reduce(present[1:])
-    elif n_leads == 2 and np.isnan(present[1:]).all() and rng.random() < 0.5:
+    elif n_stored == n_leads == 2 and rng.random() < 0.5:
         unit = wave_mv / (np.ptp(wave_mv, axis=1, keepdims=True) + 1e-4)
         wave_mv = unit + rng.normal(0, 0.3, (2, 1)) * unit[::-1]
     return wave_mv, marks, present
