@@ -1,5 +1,6 @@
 """How far a stretch of a template must move to fit each beat, to a fraction of a sample."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,22 @@ _SAMPLES_PER_FREEDOM = 5.0
 """Neighbouring samples share their noise, so this many count as one observation."""
 
 _LEAST_NOISE_MV = 0.002
+"""About the resolution of a recorder. No lead is trusted as if it were quieter."""
+_LARGEST_GAIN, _EXCESS_GAIN_PENALTY = 2.0, 0.1
+"""An artefact far larger than the wave must not pass for a large wave that fits well."""
+
+_ERROR, _GAIN, _CORRELATION, _JOINT_SHIFT, _LEAD_SHIFTS = range(5)
+"""The columns that the kernels fill for each beat."""
+
+
+class Stretch(NamedTuple):
+    """How a part of the beat may move, in samples."""
+
+    reach: int
+    prior_sd: float
+    """Of the shift in all leads together, about 0."""
+    lead_sd: float = 1.0
+    """Of each lead's own shift, about the joint one."""
 
 
 class Alignment(NamedTuple):
@@ -17,7 +34,7 @@ class Alignment(NamedTuple):
 
     shift: np.ndarray
     """Beat x (all leads together, then each lead)."""
-    doubt: np.ndarray
+    error: np.ndarray
     """The standard error of the joint shift."""
     gain: np.ndarray
     """The beat's size over the template's."""
@@ -25,41 +42,47 @@ class Alignment(NamedTuple):
 
 
 def align(
-    signal_mv: np.ndarray,
-    samples: np.ndarray,
-    template_mv: np.ndarray,
-    reach: int,
-    prior_sd: float,
-    lead_sd: float = 1.0,
+    signal_mv: np.ndarray, samples: np.ndarray, template_mv: np.ndarray, stretch: Stretch
 ) -> Alignment:
-    """`template_mv` is lead x sample, with `reach` samples to spare at either end.
+    """The most probable shift of a template in each beat.
 
-    `samples` are where its first sample lies in each beat, if the shift is 0. Each lead's gain and
-    offset are free, and its say follows from how well it fits this beat. The shift is the most
-    probable under a Gaussian prior; each lead's own has a prior of `lead_sd` about the joint one.
+    Each lead's gain and offset are free, and its weight follows from how well it fits this beat.
+
+    Args:
+        signal_mv: Lead x sample, with NaN in gaps.
+        samples: Where the template's first sample lies in each beat, if the shift is 0.
+        template_mv: Lead x sample, with the stretch's reach to spare at either end.
+        stretch: How far it may move.
     """
-    rules = np.array([[[0, template_mv.shape[1], reach, prior_sd, lead_sd]]], float)
-    found = align_parts(signal_mv, samples, np.array([0, len(samples)]), template_mv[None], rules)
+    limits = np.array([[[stretch.reach, template_mv.shape[1] - stretch.reach - 1]]], float)
+    edges = np.array([0, len(samples)])
+    found = align_stretches(signal_mv, samples, edges, template_mv[None], limits, [stretch])
     return Alignment(*(values[0] for values in found))
 
 
-def align_parts(
+def align_stretches(
     signal_mv: np.ndarray,
     samples: np.ndarray,
     edges: np.ndarray,
     templates_mv: np.ndarray,
-    rules: np.ndarray,
+    limits: np.ndarray,
+    stretches: Sequence[Stretch],
 ) -> Alignment:
-    """As `align`, for several parts of several templates. The results gain a first axis for parts.
+    """As `align`, for several stretches of several templates; the results' first axis is stretch.
 
-    Template k serves the beats from `edges[k]` to `edges[k + 1]`. `rules` is template x part: its
-    start and stop, with room for its reach, then its `reach`, `prior_sd` and `lead_sd`. A part
-    whose limits are NaN gives NaN.
+    Template k serves the beats from `edges[k]` to `edges[k + 1]`. `limits` is template x stretch x
+    (first, last sample); where they are NaN or cross, the result is NaN.
     """
-    found = np.full((rules.shape[1], len(samples), 3 + 1 + len(signal_mv)), np.nan)
+    found = np.full((len(stretches), len(samples), _LEAD_SHIFTS + len(signal_mv)), np.nan)
     signal_mv, templates_mv = np.ascontiguousarray(signal_mv), np.ascontiguousarray(templates_mv)
-    _align_each(signal_mv, samples, edges, templates_mv, rules, found)
-    return Alignment(found[:, :, 3:], found[:, :, 0], found[:, :, 1], found[:, :, 2])
+    rules = np.array(stretches, float)
+    _align_each(signal_mv, samples, edges, templates_mv, np.ascontiguousarray(limits), rules, found)
+    return Alignment(
+        shift=found[:, :, _JOINT_SHIFT:],
+        error=found[:, :, _ERROR],
+        gain=found[:, :, _GAIN],
+        correlation=found[:, :, _CORRELATION],
+    )
 
 
 @sum_kernel
@@ -68,18 +91,24 @@ def _align_each(
     samples: np.ndarray,
     edges: np.ndarray,
     templates_mv: np.ndarray,
-    rules: np.ndarray,
+    limits: np.ndarray,
+    stretches: np.ndarray,
     found: np.ndarray,
 ) -> None:
-    for k in range(len(rules)):
-        for part in range(rules.shape[1]):
-            rule, beats = rules[k, part], slice(edges[k], edges[k + 1])
-            if rule[0] < rule[1]:
-                first, n_lags = int(rule[0]), 2 * int(rule[2]) + 1
-                length = int(rule[1]) - first - n_lags + 1
-                units, sizes = _unit_windows(templates_mv[k], first, n_lags, length)
-                at, out = samples[beats], found[part, beats]
-                _align(signal_mv, at, first, units, sizes, rule[3], rule[4], out)
+    for k in range(len(limits)):
+        for stretch in range(len(stretches)):
+            first, last = limits[k, stretch]
+            reach, prior_sd, lead_sd = stretches[stretch]
+            if first < last:
+                start, n_lags, length = (
+                    int(first - reach),
+                    2 * int(reach) + 1,
+                    int(last - first) + 1,
+                )
+                units, sizes = _unit_windows(templates_mv[k], start, n_lags, length)
+                beats = slice(edges[k], edges[k + 1])
+                at, out = samples[beats], found[stretch, beats]
+                _align(signal_mv, at, start, units, sizes, prior_sd, lead_sd, out)
 
 
 @sum_kernel
@@ -95,57 +124,57 @@ def _align(
 ) -> None:
     n_leads, n_lags, length = units.shape
     reach = n_lags // 2
-    dots, x = np.empty((n_leads, n_lags), np.float32), np.empty(length, np.float32)
-    trust, powers, curve = np.empty(n_leads), np.empty(n_leads), np.empty(n_lags)
+    products, wave = np.empty((n_leads, n_lags), np.float32), np.empty(length, np.float32)
+    weights, powers, log_odds = np.empty(n_leads), np.empty(n_leads), np.empty(n_lags)
     # Leads share their sources and much of their noise, so they count as fewer than they are.
     freedom = _SAMPLES_PER_FREEDOM * np.sqrt(n_leads)
     for b in range(len(samples)):
         whole = int(samples[b] + 0.5)
-        centre, total = reach + samples[b] - whole, 0.0
+        centre, total_weight = reach + samples[b] - whole, 0.0
         for lag in range(n_lags):
-            curve[lag] = -0.5 * ((lag - centre) / prior_sd) ** 2
+            log_odds[lag] = -0.5 * ((lag - centre) / prior_sd) ** 2
+
         for lead in range(n_leads):
-            cut, mean, power = (
-                signal_mv[lead, whole + first + reach :],
-                np.float32(0),
-                np.float32(0),
-            )
+            cut = signal_mv[lead, whole + first + reach :]
+            mean = power = best = np.float32(0)
             for k in range(length):
                 mean += cut[k]
             mean /= np.float32(length)
-            trust[lead] = 0.0
-            if mean != mean or not sizes[lead, reach] > 0:
+            weights[lead] = 0.0
+            if np.isnan(mean) or not sizes[lead, reach] > 0:
                 continue
             for k in range(length):
-                x[k] = cut[k] - mean
-                power += x[k] * x[k]
-            best = np.float32(0)
+                wave[k] = cut[k] - mean
+                power += wave[k] * wave[k]
             for lag in range(n_lags):
-                dot, unit = np.float32(0), units[lead, lag]
+                product = np.float32(0)
                 for k in range(length):
-                    dot += x[k] * unit[k]
-                dots[lead, lag], best = dot, max(best, dot)
-            # An artefact far larger than the wave must not pass for a large wave that fits well.
-            misfit = power - best * best + 0.1 * max(best - 2 * sizes[lead, reach], 0) ** 2
-            trust[lead], powers[lead] = 1 / (max(misfit, 0) / length + _LEAST_NOISE_MV**2), power
-            total += trust[lead]
+                    product += wave[k] * units[lead, lag, k]
+                products[lead, lag], best = product, max(best, product)
+            excess = max(best - _LARGEST_GAIN * sizes[lead, reach], 0)
+            residual = max(power - best * best + _EXCESS_GAIN_PENALTY * excess**2, 0)
+            weights[lead], powers[lead] = 1 / (residual / length + _LEAST_NOISE_MV**2), power
+            total_weight += weights[lead]
             for lag in range(n_lags):
-                curve[lag] += 0.5 * trust[lead] / freedom * max(dots[lead, lag], 0) ** 2
-        if total == 0:
+                log_odds[lag] += 0.5 * weights[lead] / freedom * max(products[lead, lag], 0) ** 2
+        if total_weight == 0:
             continue
-        joint, found[b, 0] = _top(curve)
-        found[b, 3], at = joint - centre, int(joint + 0.5)
-        shared = own = usual = 1e-12
+
+        joint, found[b, _ERROR] = _top(log_odds)
+        found[b, _JOINT_SHIFT], at = joint - centre, int(joint + 0.5)
+        shared_power = beat_power = template_power = 1e-12
         for lead in range(n_leads):
-            if trust[lead] > 0:
-                shared += trust[lead] * dots[lead, at] * sizes[lead, at]
-                own += trust[lead] * powers[lead]
-                usual += trust[lead] * sizes[lead, at] ** 2
+            if weights[lead] > 0:
+                shared_power += weights[lead] * products[lead, at] * sizes[lead, at]
+                beat_power += weights[lead] * powers[lead]
+                template_power += weights[lead] * sizes[lead, at] ** 2
+                weight = weights[lead] / _SAMPLES_PER_FREEDOM
                 for lag in range(n_lags):
-                    evidence = trust[lead] / _SAMPLES_PER_FREEDOM * max(dots[lead, lag], 0) ** 2
-                    curve[lag] = 0.5 * (evidence - ((lag - joint) / lead_sd) ** 2)
-                found[b, 4 + lead] = _top(curve)[0] - centre
-        found[b, 1], found[b, 2] = shared / usual, shared / np.sqrt(own * usual)
+                    evidence = weight * max(products[lead, lag], 0) ** 2
+                    log_odds[lag] = 0.5 * (evidence - ((lag - joint) / lead_sd) ** 2)
+                found[b, _LEAD_SHIFTS + lead] = _top(log_odds)[0] - centre
+        found[b, _GAIN] = shared_power / template_power
+        found[b, _CORRELATION] = shared_power / np.sqrt(beat_power * template_power)
 
 
 @sum_kernel

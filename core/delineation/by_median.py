@@ -1,191 +1,142 @@
-"""The default delineator: mark each group's median beat, and carry its marks to every beat."""
+"""The default delineator: mark median beats, and carry their marks to every beat.
 
+It reads the recording twice. The first pass marks the median beats of the main shapes in each
+section; they are then made to agree through the whole recording. The second pass measures every
+beat against them, and gives the rarer shapes and the beats that fit badly marks of their own.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..beats.beats import VENTRICULAR, Beats
-from ..beats.shapes import middle
-from ..conditioning.chunks import BLOCK_S
-from ..conditioning.clean import WORKING_HZ
-from .alignment import align_parts
+from .beat_marks import BeatMarks
+from .carrying import P_STRETCH, Carried, carry
+from .chains import reconcile
 from .confidence import median_beat_confidence
-from .marks import MARKS, P_END, P_ON, QRS_END, QRS_ON, T_END, T_ON, T_PEAK
-from .median_beats import FIRST, LENGTH, beats_by_group, median_beat, part_of_beat
+from .marks import GLOBAL_COLUMN, P_MARKS, T_END
+from .median_beats import LENGTH, median_beat, shape_numbers
+from .misfits import changed_t_waves
+from .order import keep_limbs
 from .peaks import put_qrs_peaks_on_each_beat
-from .templates import Templates, keep_limbs, mark_templates
+from .pieces import Piece
+from .templates import Templates, mark_templates
 
+_MAIN_SHAPE_BEATS = 8
+"""A rarer shape is mostly noise. Its median beats are marked one by one, and are not kept."""
+_MOST_ROUNDS = 3
+"""Of making new templates for the beats that fit none. Each costs a run of the network."""
 
-class Stretch(NamedTuple):
-    """A part of the beat that moves as one, and how far it may; in samples."""
-
-    marks: slice
-    reach: int
-    prior_sd: float
-    lead_sd: float
-
-
-STRETCHES = (
-    Stretch(slice(P_ON, QRS_ON), 8, 2.0, 0.5),
-    Stretch(slice(QRS_ON, QRS_END), 3, 1.0, 0.3),
-    Stretch(slice(QRS_END, T_ON), 3, 0.7, 0.3),
-    Stretch(slice(T_ON, T_END), 12, 3.0, 1.0),
-    Stretch(slice(T_END, None), 12, 3.0, 1.0),
-)
-_RULES = np.array([(-s.reach, s.reach + 1, *s[1:]) for s in STRETCHES], float)
-_STRETCH_OF_MARK = [k for k, stretch in enumerate(STRETCHES) for _ in MARKS[stretch.marks]]
-_PADDING = 40
-_PADDED_FIRST, _PADDED_LAST = FIRST - _PADDING, FIRST + LENGTH + _PADDING
-_LARGEST_BLEND = np.tile([10.0, 2.0, 10.0], 3)
-_P_GONE_GAIN = 0.3
+# A P wave is taken to repeat by these limits, chosen on LUDB's atrial fibrillation.
 _STEADY_P_CORRELATION = 0.75
+_STEADY_P_SHIFT = 2.0
+_STEADY_P_GAIN_CHANGE = 0.4
+_STEADY_P_SHARE = 0.55
+_P_GONE_GAIN = 0.3
 
 
-class Carried(NamedTuple):
-    marks: np.ndarray
-    """Beat x column x mark, in samples from where each beat lines up with the median beat."""
-    fit: np.ndarray
-    """Beat x stretch x (joint shift, its doubt, gain, correlation)."""
+class Groups(NamedTuple):
+    """Groups of like beats in one piece, each with its marked median beat."""
+
+    members: list[np.ndarray]
+    shapes: np.ndarray
+    templates: Templates
 
 
-def mark_by_median(
-    signal_mv: np.ndarray, samples: np.ndarray, beats: Beats, blocks: np.ndarray, own: slice
-) -> tuple[np.ndarray, np.ndarray]:
-    """The marks (beat x column x mark, in samples from each beat) and confidence of `own` beats.
+def main_shapes(beats: Beats) -> set[int]:
+    """The shapes that come often enough to be followed through the recording."""
+    shapes, counts = np.unique(shape_numbers(beats), return_counts=True)
+    return set(shapes[counts >= min(_MAIN_SHAPE_BEATS, counts.max())].tolist())
 
-    The other beats are those of the blocks on either side.
-    """
-    marks = np.full((len(beats), 1 + len(signal_mv), len(MARKS)), np.nan)
-    confidence = np.zeros(len(beats), np.float32)
-    groups = {
-        key: members
-        for key, members in beats_by_group(beats, blocks).items()
-        if key[1] == 0 or own.start <= members[0] < own.stop
-    }
-    used = [k for k, members in enumerate(groups.values()) if own.start <= members[0] < own.stop]
-    if not used:
-        return marks[own], confidence[own]
-    members = list(groups.values())
-    templates, cycles = _templates_of(signal_mv, samples + beats.shift, beats, members)
-    before, after = _disagreement(templates, cycles, list(groups))
 
-    rows = np.concatenate([members[k] for k in used])
-    counts = [len(members[k]) for k in used]
-    template, edges, beats = np.repeat(used, counts), np.cumsum([0, *counts]), beats[rows]
-    found, fit = _carry(signal_mv, samples[rows] + beats.shift, edges, templates, cycles, used)
-    share = beats.time_s / BLOCK_S - blocks[rows]
-    found += _reconciled(before, after, template, share) + beats.shift[:, None, None]
-    found[_lack_p_wave(beats, fit[:, 0], edges, templates.p_in_doubt[template]), :, :QRS_ON] = (
-        np.nan
+def mark_main_shapes(piece: Piece, shapes: set[int]) -> Groups | None:
+    """The first pass. None if the piece has no beat of these shapes."""
+    main = {key: members for key, members in piece.groups.items() if key[1] in shapes}
+    if not main:
+        return None
+    members = list(main.values())
+    return Groups(members, np.array([shape for _, shape in main], int), _templates(piece, members))
+
+
+def reconcile_pieces(pieces: Sequence[Groups | None]) -> None:
+    """In place: make the median beats of each shape agree through the whole recording."""
+    by_shape: dict[int, list[tuple[Groups, np.ndarray]]] = {}
+    for groups in filter(None, pieces):
+        for shape in np.unique(groups.shapes).tolist():
+            by_shape.setdefault(shape, []).append((groups, np.flatnonzero(groups.shapes == shape)))
+    for found in by_shape.values():
+        chain = Templates.joined([groups.templates[rows] for groups, rows in found])
+        n_beats = np.array([len(groups.members[k]) for groups, rows in found for k in rows])
+        chain, first = reconcile(chain, n_beats), 0
+        for groups, rows in found:
+            groups.templates.put(rows, chain[first : first + len(rows)])
+            first += len(rows)
+
+
+def mark_beats(piece: Piece, main: Groups | None) -> BeatMarks:
+    """The second pass: the marks of the piece's beats, in samples from each beat's time."""
+    result = BeatMarks.empty(len(piece.beats), len(piece.signal_mv))
+    taken = {members[0] for members in main.members} if main else set()
+    waiting = [members for members in piece.groups.values() if members[0] not in taken]
+    if main:
+        waiting += _measure(piece, main.members, main.templates, result)
+    for _ in range(_MOST_ROUNDS):
+        if waiting:
+            waiting = _measure(piece, waiting, _templates(piece, waiting), result)
+    for members in waiting:
+        result.confidence[members] = 0
+    keep_limbs(result.marks)
+    put_qrs_peaks_on_each_beat(piece.signal_mv, piece.samples, result.marks)
+    return result
+
+
+def _templates(piece: Piece, groups: list[np.ndarray]) -> Templates:
+    landmarks = piece.landmarks(groups)
+    medians_mv = np.empty((len(groups), len(piece.signal_mv), LENGTH), np.float32)
+    for k, members in enumerate(groups):
+        typical = piece.typical(members, landmarks[k])
+        medians_mv[k] = median_beat(piece.signal_mv, piece.aligned[typical])
+    return mark_templates(medians_mv, landmarks)
+
+
+def _measure(
+    piece: Piece, groups: list[np.ndarray], templates: Templates, result: BeatMarks
+) -> list[np.ndarray]:
+    """Put the groups' marks into `result`; return each group's beats with another T wave."""
+    rows, counts = np.concatenate(groups), np.array([len(members) for members in groups])
+    beats, template = piece.beats[rows], np.repeat(np.arange(len(groups)), counts)
+    aligned, next_beats = piece.aligned[rows], piece.next_beats[rows] - beats.shift
+    carried = carry(piece.signal_mv, aligned, next_beats, counts, templates)
+
+    marks = carried.marks + beats.shift[:, None, None]
+    marks[_lack_p_wave(beats, carried, counts, templates.p_in_doubt[template]), :, P_MARKS] = np.nan
+    to_other_end = templates.other_t_end - templates.marks[:, GLOBAL_COLUMN, T_END]
+    result.marks[rows] = marks
+    result.confidence[rows] = median_beat_confidence(
+        templates.error_ms[template], carried.warp, beats.likeness
     )
-    keep_limbs(found)
-    put_qrs_peaks_on_each_beat(signal_mv, samples[rows], found)
-    apart_ms = 1000 / WORKING_HZ * (np.abs(before[:, 0, T_END]) + np.abs(after[:, 0, T_END])) / 2
-    error_ms = np.hypot(templates.error_ms, apart_ms / 3)[template]
-    marks[rows], confidence[rows] = found, median_beat_confidence(error_ms, fit[:, -1], beats)
-    return marks[own], confidence[own]
+    result.other_t_end[rows] = marks[:, GLOBAL_COLUMN, T_END] + to_other_end[template]
+    result.doubts[rows] = templates.doubts[template]
 
-
-def _templates_of(
-    signal_mv: np.ndarray, samples: np.ndarray, beats: Beats, groups: list[np.ndarray]
-) -> tuple[Templates, np.ndarray]:
-    """Each group's marked median beat, and its usual distance to the next beat."""
-    medians_mv = []
-    for members in groups:
-        typical = members[beats.is_member[members]]
-        medians_mv.append(median_beat(signal_mv, samples[typical if len(typical) else members]))
-    cycles = np.diff(samples, prepend=-np.inf, append=np.inf).clip(max=LENGTH)
-    extent = WORKING_HZ * np.array([-beats.lead_in_s, beats.lead_out_s]) - beats.shift
-    of_beats = np.column_stack([-cycles[:-1], *extent, cycles[1:]])
-    landmarks = np.array([middle(of_beats.take(members, axis=0)) for members in groups])
-    return mark_templates(np.array(medians_mv), landmarks), landmarks[:, -1]
-
-
-def _disagreement(
-    templates: Templates, cycles: np.ndarray, keys: list[tuple[int, int]]
-) -> tuple[np.ndarray, np.ndarray]:
-    """How far each template's marks are from where the blocks before and after would put them.
-
-    `keys` are block and group. It is 0 for all but the dominant groups.
-    """
-    before, after = np.zeros((2, *templates.marks.shape))
-    dominant = {block: number for number, (block, group) in enumerate(keys) if group == 0}
-    later = [number for block, number in dominant.items() if block - 1 in dominant]
-    earlier = [dominant[keys[number][0] - 1] for number in later]
-    if later:
-        beats_mv = part_of_beat(templates.beats_mv[earlier], _PADDED_FIRST, _PADDED_LAST)
-        samples = np.arange(len(later)) * float(beats_mv.shape[2]) - _PADDED_FIRST
-        edges = np.arange(len(later) + 1)
-        carried = _carry(np.hstack([*beats_mv]), samples, edges, templates, cycles, later).marks
-        after[earlier] = np.nan_to_num(carried - templates.marks[earlier])
-        before[later] = -after[earlier]
-    return before, after
-
-
-def _reconciled(
-    before: np.ndarray, after: np.ndarray, template: np.ndarray, share: np.ndarray
-) -> np.ndarray:
-    """How far each beat's marks move towards where the blocks on either side would put them.
-
-    Meeting a neighbour half-way leaves no step at a block's edge. A large difference means that
-    another wave was chosen: then two neighbours that agree overrule this block.
-    """
-    small_before, small_after = np.abs(before) < _LARGEST_BLEND, np.abs(after) < _LARGEST_BLEND
-    overruled = ~small_before & ~small_after & (np.abs(before - after) < _LARGEST_BLEND)
-    at_middle = overruled * (before + after) / 2
-    to_edges = np.where(overruled, [before - after, after - before], 0)
-    to_edges += [before * small_before, after * small_after]
-    place = (share - 0.5).clip(-0.5, 0.5)
-    moved = to_edges[(place > 0).astype(int), template] * np.abs(place)[:, None, None]
-    return moved + at_middle[template]
-
-
-def _carry(
-    signal_mv: np.ndarray,
-    samples: np.ndarray,
-    edges: np.ndarray,
-    templates: Templates,
-    cycles: np.ndarray,
-    used: list[int],
-) -> Carried:
-    """Template `used[k]` goes to the beats from `edges[k]` to `edges[k + 1]`."""
-    marks = templates.marks[used]
-    joint = np.where(np.isnan(marks[:, 0]), np.fmax.reduce(marks[:, 1:], axis=1), marks[:, 0])
-    limits = np.rint(_limits(joint.T, cycles[used])).clip(FIRST - 10, FIRST + LENGTH + 10)
-    limits[limits[:, :, 0] >= limits[:, :, 1]] = np.nan
-    rules = np.tile(_RULES, (len(used), 1, 1))
-    rules[:, :, :2] += limits - _PADDED_FIRST
-    beats_mv = part_of_beat(templates.beats_mv[used], _PADDED_FIRST, _PADDED_LAST)
-    found = align_parts(signal_mv, samples + _PADDED_FIRST, edges, beats_mv, rules)
-    moved = marks.repeat(np.diff(edges), axis=0) + found.shift[_STRETCH_OF_MARK].transpose(1, 2, 0)
-    return Carried(moved, np.array([found.shift[:, :, 0], *found[1:]]).T)
-
-
-def _limits(marks: np.ndarray, cycle: np.ndarray) -> np.ndarray:
-    """Template x stretch: the first and last sample. Those of T keep clear of other waves."""
-    onset, end, t_peak, t_end = marks[QRS_ON], marks[QRS_END], marks[T_PEAK], marks[T_END]
-    next_wave = cycle + np.where(np.isnan(marks[P_ON]), onset, marks[P_ON])
-    tail = np.minimum(t_end + 10, np.fmax(next_wave - 4, t_end + 1))
-    # The less the two stretches of T share, the better a single beat's Tpe is followed.
-    limb = np.maximum(0.7 * (t_end - t_peak), 17)
-    limits = [
-        (marks[P_ON] - 3, np.minimum(marks[P_END] + 2, onset - 4)),
-        (onset - 3, onset + 0.7 * (end - onset)),
-        (onset + 0.4 * (end - onset), end + 4),
-        (np.maximum(t_peak - 25, end + 5), np.minimum(t_peak + 8, tail)),
-        (np.maximum(t_end - limb, end + 5), tail),
-    ]
-    return np.array(limits).transpose(2, 0, 1)
+    changed = changed_t_waves(piece.signal_mv, aligned, next_beats, counts, templates, carried)
+    return [rows[changed & (template == k)] for k in np.unique(template[changed])]
 
 
 def _lack_p_wave(
-    beats: Beats, fit: np.ndarray, edges: np.ndarray, in_doubt: np.ndarray
+    beats: Beats, carried: Carried, counts: np.ndarray, in_doubt: np.ndarray
 ) -> np.ndarray:
     """What fibrillatory waves leave in a median beat does not repeat in the beats themselves."""
-    shift, _, gain, correlation = fit.T
-    same = (correlation > _STEADY_P_CORRELATION) & (np.abs(shift) < 2) & (np.abs(gain - 1) < 0.4)
-    counts = np.diff(edges)
-    repeats = (np.add.reduceat(same, edges[:-1]) > 0.55 * counts).repeat(counts)
+    fit = carried.stretches
+    gain = fit.gain[P_STRETCH]
+    steady = (
+        (fit.correlation[P_STRETCH] > _STEADY_P_CORRELATION)
+        & (np.abs(fit.shift[P_STRETCH, :, GLOBAL_COLUMN]) < _STEADY_P_SHIFT)
+        & (np.abs(gain - 1) < _STEADY_P_GAIN_CHANGE)
+    )
+    n_steady = np.add.reduceat(steady, np.cumsum(counts) - counts)
+    repeats = (n_steady > _STEADY_P_SHARE * counts).repeat(counts)
+    too_few = (counts < 3).repeat(counts)
     gone = (gain < _P_GONE_GAIN) & repeats
-    gone |= in_doubt & (beats.irregular | beats.paced | (counts < 3).repeat(counts) | ~repeats)
+    gone |= in_doubt & (beats.irregular | beats.paced | too_few | ~repeats)
     return gone | (beats.irregular & ~repeats) | (beats.label == VENTRICULAR)

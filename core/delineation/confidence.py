@@ -4,44 +4,73 @@ import numpy as np
 
 from ..beats.beats import Beats
 from ..conditioning.clean import WORKING_HZ
-from .marks import QRS_ON, T_END
+from .marks import GLOBAL_COLUMN, LEAD_COLUMNS, QRS_ON, T_END
+from .st_t_warp import Warp
 
-_HALF_MS = 30.0
-_MS = 1000 / WORKING_HZ
+MS_PER_SAMPLE = 1000 / WORKING_HZ
+_HALF_CONFIDENCE_MS = 30.0
+"""The CSE limit for T end."""
+
+_ERROR_SCALE_MS = 0.156
+_ERROR_POWERS = np.array([0.4, 0.1, 1.13, -0.31])
+"""Of `error_traits`; `tests/training/fit_confidence.py` fits these and the scale."""
+_SHORTEST_LIMB = 20.0
+"""Samples: a last limb under 80 ms is marked no better than one of 80 ms."""
+
+# What a beat's departure from its median beat adds, read off the QT Database's errors.
+_MS_PER_LOST_T_CORRELATION = 60.0
+_MS_PER_LOST_QRS_LIKENESS = 80.0
+_RIVAL_ERROR_MS = 100.0
+"""The usual distance to a rival warp."""
+
 _NEIGHBOUR_REACH_S = 6.0
+_NO_NEIGHBOUR_ERROR_S, _LEAST_ERROR_S = 0.03, 0.01
 
 
-def t_end_error_ms(
+def error_traits(
     spread: np.ndarray, scatter: np.ndarray, height_mv: np.ndarray, limb: np.ndarray
 ) -> np.ndarray:
-    """The likely error on a median beat; lengths are in samples.
+    """Median beat x trait, all positive: what makes a T end uncertain. Lengths are in samples.
 
-    It grows with the network's spread and the scatter between leads, and as the last limb of the
-    T wave gets lower and longer. The powers are a gamma regression on the cross-validated errors.
+    They are the network's spread, the scatter between leads, and the last limb's length and height.
     """
-    limb = np.maximum(limb, 20)
-    return 0.156 * spread**0.4 * (scatter + 1) ** 0.1 * limb**1.13 / (height_mv + 1e-3) ** 0.31
+    return np.column_stack(
+        [spread, scatter + 1, np.maximum(limb, _SHORTEST_LIMB), height_mv + 1e-3]
+    )
 
 
-def median_beat_confidence(error_ms: np.ndarray, t_fit: np.ndarray, beats: Beats) -> np.ndarray:
-    """From the median beat's likely error, and from how well this beat fits that one."""
-    _, doubt, _, correlation = t_fit.T
-    parts_ms = [error_ms, _MS * doubt, 60 * (1 - correlation), 80 * (1 - beats.likeness)]
-    return _from_error(np.linalg.norm(parts_ms, axis=0))
+def t_end_error_ms(traits: np.ndarray) -> np.ndarray:
+    """The likely error on a median beat: a gamma regression on the cross-validated errors."""
+    return _ERROR_SCALE_MS * np.prod(traits**_ERROR_POWERS, axis=1)
+
+
+def median_beat_confidence(error_ms: np.ndarray, warp: Warp, likeness: np.ndarray) -> np.ndarray:
+    """From the median beat's likely error, and from how well each beat fits that one."""
+    rival_chance = warp.rival_odds / (1 + warp.rival_odds)
+    variances_ms2 = (
+        error_ms**2,
+        MS_PER_SAMPLE**2 * warp.end_variance,
+        rival_chance * _RIVAL_ERROR_MS**2,
+        (_MS_PER_LOST_T_CORRELATION * (1 - warp.correlation)) ** 2,
+        (_MS_PER_LOST_QRS_LIKENESS * (1 - likeness)) ** 2,
+    )
+    return _from_error(np.sqrt(np.sum(variances_ms2, axis=0)))
 
 
 def agreement_confidence(offsets_s: np.ndarray, beats: Beats) -> np.ndarray:
     """For marks set beat by beat: from how T end differs between leads and from its neighbours."""
-    qt_s = (offsets_s[:, 0, T_END] - offsets_s[:, 0, QRS_ON]).astype(np.float64)
-    from_neighbours_s = np.nan_to_num(qt_s - beats.typical(qt_s, _NEIGHBOUR_REACH_S), nan=0.03)
-    error_ms = 1000 * np.hypot(from_neighbours_s, np.hypot(_lead_scatter(offsets_s) / 2, 0.01))
-    return _from_error(error_ms)
+    qt_s = offsets_s[:, GLOBAL_COLUMN, T_END] - offsets_s[:, GLOBAL_COLUMN, QRS_ON]
+    from_neighbours_s = qt_s - beats.typical(qt_s, _NEIGHBOUR_REACH_S)
+    from_neighbours_s = np.nan_to_num(from_neighbours_s, nan=_NO_NEIGHBOUR_ERROR_S)
+    from_leads_s = np.hypot(lead_scatter(offsets_s) / 2, _LEAST_ERROR_S)
+    return _from_error(1000 * np.hypot(from_neighbours_s, from_leads_s))
 
 
-def _lead_scatter(marks: np.ndarray) -> np.ndarray:
-    distance = np.abs(marks[:, 1:, T_END] - marks[:, :1, T_END])
+def lead_scatter(marks: np.ndarray) -> np.ndarray:
+    """Per beat, the mean distance of the leads' T ends from the global one, in the marks' unit."""
+    distance = np.abs(marks[:, LEAD_COLUMNS, T_END] - marks[:, GLOBAL_COLUMN, T_END, None])
     return np.nansum(distance, axis=1) / np.maximum(np.isfinite(distance).sum(axis=1), 1)
 
 
 def _from_error(error_ms: np.ndarray) -> np.ndarray:
-    return np.nan_to_num(1 / (1 + (error_ms / _HALF_MS) ** 2)).astype(np.float32)
+    return np.nan_to_num(1 / (1 + (error_ms / _HALF_CONFIDENCE_MS) ** 2)).astype(np.float32)

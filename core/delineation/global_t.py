@@ -1,67 +1,94 @@
-"""The global T marks of a median beat, from those of its leads."""
+"""The global T marks of a median beat, from those of its leads.
+
+The network sees each lead at its own scale, but a reader goes by the leads where T is tall.
+Arrays of marks are median beat x column x mark, in samples from the beat's time.
+"""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from . import network
-from .confidence import t_end_error_ms
-from .marks import T_END, T_ON, T_PEAK
+from .marks import GLOBAL_COLUMN, LEAD_COLUMNS, T_END, T_MARKS, T_PEAK
 from .median_beats import FIRST, around, within
+from .t_profile import TProfile
 
-_GLOBAL_SAY, _CLOSE = 2.0, 5.0
-_LIMB_REACH, _FLAT_SHARE, _LIMB_SAY = 24, 0.22, 0.85
+# Chosen on the cross-validated T ends of the QT Database and the Chapman strips.
+_HEIGHT_POWER = 3
+_GLOBAL_MARK_WEIGHT = 0.5
+"""The network's own global mark, against all the leads' together."""
+_AGREEMENT_SD = 5.0
+"""Samples. Marks further apart than these 20 ms are taken to be on different deflections."""
+_FLAT_SLOPE_SHARE = 0.22
+"""The last limb has flattened out where its slope has fallen to this share of the steepest."""
+_FLAT_POINT_WEIGHT = 0.85
+_LIMB_REACH = 24
+"""Samples on either side of T end in which the limb is looked at."""
+_FURTHEST_TANGENT = 20.0
+"""Samples. A tangent that lands 80 ms late was drawn on a plateau, not on the last limb."""
+_ROOM_FOR_TANGENT = 8.0
+_SLOPE_REACH = 3
+_FALL_WEIGHTS = np.arange(_SLOPE_REACH, -_SLOPE_REACH - 1.0, -1)
 
 
 def t_heights(beats_mv: np.ndarray, marks: np.ndarray) -> np.ndarray:
-    """Median beat x lead: how far the signal swings from T peak to T end."""
-    limb = within(
-        np.minimum(marks[:, 1:, T_PEAK], marks[:, 1:, T_END] - 4) - 2, marks[:, 1:, T_END]
-    )
-    high = beats_mv.max(axis=2, where=limb, initial=-np.inf)
-    return np.maximum(high - beats_mv.min(axis=2, where=limb, initial=np.inf), 0)
+    """Median beat x lead: how far the signal swings from T peak to T end, in mV."""
+    peak, end = marks[:, LEAD_COLUMNS, T_PEAK], marks[:, LEAD_COLUMNS, T_END]
+    limb = within(np.minimum(peak, end - 4) - 2, end)
+    high_mv = beats_mv.max(axis=2, where=limb, initial=-np.inf)
+    return np.maximum(high_mv - beats_mv.min(axis=2, where=limb, initial=np.inf), 0)
 
 
-def follow_the_tall_t_waves(
-    marks: np.ndarray, found: network.Marked, heights_mv: np.ndarray
-) -> np.ndarray:
-    """Set the global T marks in place, and return the likely error of T end.
+def column_weights(heights_mv: np.ndarray) -> np.ndarray:
+    """Median beat x column, summing to 1: how much each column's T marks count."""
+    of_leads = (heights_mv + 1e-4) ** _HEIGHT_POWER
+    of_leads /= of_leads.sum(axis=1, keepdims=True)
+    weights = np.column_stack([np.full(len(of_leads), _GLOBAL_MARK_WEIGHT), of_leads])
+    return weights / (1 + _GLOBAL_MARK_WEIGHT)
 
-    The network sees each lead at its own scale, but a reader goes by the leads where T is tall.
-    The result is the mean of the marks close to their weighted median, the network's global one
-    among them.
+
+def follow_the_tall_t_waves(marks: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Set the global T marks, in place, to the mean of the columns' near their weighted median.
+
+    Returns how far the columns' T ends lie from that median, on average.
     """
-    weights = (heights_mv + 1e-4) ** 3
-    weights /= weights.sum(axis=1, keepdims=True)
-    leads = marks[:, 1:, T_ON:]
-    distance = np.einsum("bl,bklm->bkm", weights, np.abs(leads[:, :, None] - leads[:, None]))
-    centre = np.take_along_axis(leads, distance.argmin(axis=1)[:, None], axis=1)
-    apart = marks[:, :, T_ON:] - centre
-    say = np.insert(weights, 0, _GLOBAL_SAY, axis=1)[:, :, None] * np.exp(
-        -0.5 * (apart / _CLOSE) ** 2
-    )
-    marks[:, 0, T_ON:] = centre[:, 0] + (say * apart).sum(axis=1) / say.sum(axis=1)
-    return t_end_error_ms(
-        spread=found.spread[:, 0, T_END] + (weights * found.spread[:, 1:, T_END]).sum(axis=1),
-        scatter=(np.insert(weights, 0, _GLOBAL_SAY, axis=1) * np.abs(apart[:, :, -1])).sum(axis=1),
-        height_mv=heights_mv.max(axis=1),
-        limb=marks[:, 0, T_END] - marks[:, 0, T_PEAK],
-    )
+    votes = marks[:, :, T_MARKS]
+    distances = np.einsum("bc,bkcm->bkm", weights, np.abs(votes[:, :, None] - votes[:, None]))
+    median = np.take_along_axis(votes, distances.argmin(axis=1)[:, None], axis=1)
+    apart = votes - median
+    nearness = weights[:, :, None] * np.exp(-0.5 * (apart / _AGREEMENT_SD) ** 2)
+    offset = (nearness * apart).sum(axis=1) / nearness.sum(axis=1)
+    marks[:, GLOBAL_COLUMN, T_MARKS] = median[:, 0] + offset
+    return (weights * np.abs(apart[:, :, -1])).sum(axis=1)
 
 
-def steady_the_t_end(beats_mv: np.ndarray, marks: np.ndarray) -> None:
-    """Draw the global T end, in place, towards the point where the last limb flattens out.
+def steady_the_t_end(beats_mv: np.ndarray, t_end: np.ndarray) -> np.ndarray:
+    """Each T end, drawn towards the point where the last limb flattens out, if that is near.
 
     The network has learned that T is narrower at faster rates, and would put a little of that
     into any series. The limb's own shape knows nothing of the rate.
     """
-    end = np.rint(marks[:, T_END, None, None] - FIRST).astype(int)
-    near_mv = around(beats_mv, end, _LIMB_REACH + 3)
-    direction = near_mv[:, :, _LIMB_REACH - 10] - near_mv[:, :, _LIMB_REACH + 3]
+    end = np.rint(t_end - FIRST).astype(int)
+    near_mv = around(beats_mv, end[:, None, None], _LIMB_REACH + _SLOPE_REACH)
+    at_end = _LIMB_REACH + _SLOPE_REACH
+    direction = near_mv[:, :, at_end - 13] - near_mv[:, :, at_end]  # of the last 52 ms
     limb = np.einsum("bl,blk->bk", direction, near_mv)
-    fall = np.lib.stride_tricks.sliding_window_view(limb, 7, axis=1) @ np.arange(3.0, -4, -1)
+    fall = sliding_window_view(limb, len(_FALL_WEIGHTS), axis=1) @ _FALL_WEIGHTS
+
     steepest = fall[:, :_LIMB_REACH].argmax(axis=1)[:, None]
-    excess = fall - _FLAT_SHARE * np.take_along_axis(fall, steepest, axis=1)
-    past = ((excess < 0) & (np.arange(fall.shape[1]) > steepest)).argmax(axis=1)[:, None]
-    before, after = (np.take_along_axis(excess, past + k, axis=1)[:, 0] for k in (-1, 0))
-    flat = end[:, 0, 0] + FIRST - _LIMB_REACH + past[:, 0] + after / (before - after + 1e-12)
-    apart = np.where(past[:, 0] > 0, flat - marks[:, T_END], 0)
-    marks[:, T_END] += _LIMB_SAY * apart * np.exp(-0.5 * (apart / _CLOSE) ** 4)
+    excess = fall - _FLAT_SLOPE_SHARE * np.take_along_axis(fall, steepest, axis=1)
+    first_flat = ((excess < 0) & (np.arange(fall.shape[1]) > steepest)).argmax(axis=1)
+    before, after = (excess[np.arange(len(excess)), first_flat + k] for k in (-1, 0))
+    flat_point = end + FIRST - _LIMB_REACH + first_flat + after / (before - after + 1e-12)
+    apart = np.where(first_flat > 0, flat_point - t_end, 0)
+    return t_end + _FLAT_POINT_WEIGHT * apart * np.exp(-0.5 * (apart / _AGREEMENT_SD) ** 4)
+
+
+def no_earlier_than_the_tangent(t_end: np.ndarray, profile: TProfile) -> np.ndarray:
+    """Each T end, or the foot of the last limb's steepest tangent where that is later.
+
+    Where T runs on into a shoulder or a U wave, its limb flattens while it is still high. T has
+    not ended there; the tangent says where it would have.
+    """
+    later = np.nan_to_num(profile.tangent_end - t_end).clip(min=0)
+    # Close to the next wave, the height of the limb's end says nothing.
+    later *= ((profile.next_wave - t_end) / _ROOM_FOR_TANGENT - 1).clip(0, 1)
+    return t_end + later * np.exp(-((later / _FURTHEST_TANGENT) ** 6))

@@ -12,16 +12,24 @@ import numpy as np
 
 from ..kernels import kernel, sum_kernel
 from ..weights import load_weights
-from .marks import MARKS
-from .median_beats import FIRST, LENGTH
+from .marks import MARKS, T_END
+from .median_beats import FIRST, LENGTH, QRS_SAMPLES, SAMPLE_TIMES
 
 WEIGHTS_FILE = "marks.npz"
 BIN_SAMPLES = 2
 N_BINS = LENGTH // BIN_SAMPLES
+BIN_TIMES = SAMPLE_TIMES[::BIN_SAMPLES].astype(np.float64)
+"""The network scores every second sample as a place for each mark."""
 DEPTH = 5
 WAVES = 3
+N_CHANNELS = 5
+_ST_T = slice(-FIRST + 30, -FIRST + 110)
+"""From 120 to 440 ms after the beat's time."""
+_TIME_CHANNEL = np.tanh(SAMPLE_TIMES / 100).astype(np.float32)
 _LEADS_PER_BATCH = 48
-_QRS = slice(-FIRST - 25, -FIRST + 25)
+"""As many as keep the layers in the processor's cache."""
+_LEAST_LOG_ODDS = -30
+"""Lower odds would be denormal numbers, which are slow."""
 
 
 class Marked(NamedTuple):
@@ -33,15 +41,25 @@ class Marked(NamedTuple):
     """The network's own doubt: the mean distance of its probability from the mark, in samples."""
     presence: np.ndarray
     """The probability that P, QRS and T are there."""
+    t_end_probability: np.ndarray
+    """Beat x column x bin."""
 
 
 def input_channels(beats_mv: np.ndarray) -> np.ndarray:
-    """Beat x lead x sample x 4. Each lead is scaled to itself, so that gains do not matter."""
-    x = beats_mv / (np.ptp(beats_mv[..., _QRS], axis=-1, keepdims=True) + np.float32(1e-4))
+    """Beat x lead x sample x channel, from beat x lead x sample.
+
+    The first channel has all leads at one scale, which shows where T is tall. The others scale
+    each lead to its own QRS complex, so that a low lead is marked as well as a tall one. The
+    factors bring each channel to a size of about 1; the weights were trained with them.
+    """
+    least_mv = np.float32(1e-4)
+    tallest_t_mv = np.ptp(beats_mv[..., _ST_T], axis=-1).max(axis=-1)[:, None, None]
+    together = _compressed(3 * beats_mv / (tallest_t_mv + least_mv))
+    x = beats_mv / (np.ptp(beats_mv[..., QRS_SAMPLES], axis=-1, keepdims=True) + least_mv)
     slope = np.gradient(x, axis=-1)
-    time = np.broadcast_to(np.tanh((np.arange(LENGTH, dtype=np.float32) + FIRST) / 100), x.shape)
+    time = np.broadcast_to(_TIME_CHANNEL, x.shape)
     # Compression keeps a P wave of 2% in sight beside the QRS complex.
-    return np.stack([2 * x, _compressed(25 * x), _compressed(150 * slope), time], axis=-1)
+    return np.stack([together, 2 * x, _compressed(25 * x), _compressed(150 * slope), time], axis=-1)
 
 
 def _compressed(x: np.ndarray) -> np.ndarray:
@@ -80,10 +98,11 @@ def _read_scores(scores: np.ndarray, log_prior: np.ndarray) -> Marked:
     scores = np.ascontiguousarray(np.moveaxis(scores, 2, 3))
     odds = scores[:, :, : len(MARKS)] + log_prior[:, None]
     odds -= odds.max(axis=-1, keepdims=True)
-    np.exp(np.maximum(odds, -30, out=odds), out=odds)
+    np.exp(np.maximum(odds, _LEAST_LOG_ODDS, out=odds), out=odds)
     bins, spread = _medians(odds.reshape(-1, N_BINS)).reshape(2, *odds.shape[:3])
     presence = 0.5 + 0.5 * np.tanh(scores[:, :, len(MARKS) :].max(axis=-1) / 2)
-    return Marked(FIRST + BIN_SAMPLES * bins, BIN_SAMPLES * spread, presence)
+    t_end = odds[:, :, T_END] / odds[:, :, T_END].sum(axis=-1, keepdims=True)
+    return Marked(FIRST + BIN_SAMPLES * bins, BIN_SAMPLES * spread, presence, t_end)
 
 
 @sum_kernel

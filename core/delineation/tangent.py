@@ -6,10 +6,12 @@ from ..kernels import kernel
 from .marks import T_END, T_PEAK
 
 _SLOPE_REACH = 4
+"""Samples on either side: a line is fitted over 32 ms, which noise hardly tilts."""
 _SLOPE_WEIGHTS = np.arange(-_SLOPE_REACH, _SLOPE_REACH + 1) / (
     2 * sum(k * k for k in range(_SLOPE_REACH + 1))
 )
 _FURTHEST = 20.0
+"""Samples: a tangent that meets the baseline 80 ms after the wave has faded is no T end."""
 
 
 def tangent_t_ends(signal_mv: np.ndarray, samples: np.ndarray, marks: np.ndarray) -> None:
@@ -19,7 +21,7 @@ def tangent_t_ends(signal_mv: np.ndarray, samples: np.ndarray, marks: np.ndarray
     global tangent is drawn on the RMS of the leads.
     """
     rms_mv = np.sqrt(np.mean(np.nan_to_num(signal_mv) ** 2, axis=0))
-    for column, lead_mv in enumerate([rms_mv, *signal_mv]):
+    for column, lead_mv in enumerate([rms_mv, *signal_mv][: marks.shape[1]]):
         peak, end = samples + marks[:, column, T_PEAK], samples + marks[:, column, T_END]
         marks[:, column, T_END] = _crossings(lead_mv, peak, end) - samples
 

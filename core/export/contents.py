@@ -7,12 +7,14 @@ import numpy as np
 from ..analyses.columns import Row, rounded
 from ..analyses.qt.dynamics import qt_dynamics_of
 from ..analyses.registry import BEAT_MEASURES, RECORD_MEASURES, RECORD_TABLES
+from ..delineation.doubts import DOUBTS_IN_WORDS
 from ..delineation.marks import MARKS
 from ..errors import Unknown
 from ..methods.qt.exclusions import EXCLUSIONS
 from ..progress import Progress, reported
 from ..project.project import Project
 from ..project.review.signature import signature_of
+from ..results.reading.doubts import beat_doubts, other_qt_ms
 from ..results.results import Results
 from .audit_table import audit_table
 from .csv_files import Part
@@ -37,6 +39,8 @@ def beat_columns(results: Results) -> Columns:
         "edited": results.edited,
         **{m.name: m.compute(results).round(m.decimals) for m in BEAT_MEASURES},
         "unusable_because": np.array(EXCLUSIONS, object)[results.exclusion],
+        "qt_doubt": DOUBTS_IN_WORDS[beat_doubts(results)],
+        "other_qt_ms": other_qt_ms(results).round(1),
         "propagated": results.propagated,
         "irregular": results.beats.irregular,
         "kind": results.beats.kind_names,

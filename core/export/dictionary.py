@@ -35,6 +35,8 @@ TABLES = {
         Column("edited", "", "Whether the beat was added, or has a mark set by hand."),
         *declared(BEAT_MEASURES),
         Column("unusable_because", "", "Why the beat is not usable."),
+        Column("qt_doubt", "", "Why the beat's QT may be wrong."),
+        Column("other_qt_ms", "ms", "QT by the other candidate for T end, if there is one."),
         Column("propagated", "", "Whether a correction was carried to one of its marks."),
         Column("irregular", "", "Whether RR changes without a pattern or a P wave around it."),
         Column("kind", "", f"The class in more detail: {_KINDS}."),

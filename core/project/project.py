@@ -24,6 +24,7 @@ from ..results.edits.base import Edit
 from ..results.edits.log import Action, EditLog, LogEntry, default_reviewer
 from ..results.edits.marks import MarkChange, mark_edits, reset_edits
 from ..results.edits.median import median_mark_edits
+from ..results.edits.other_t_end import other_t_end_edits
 from ..results.edits.propagation import plan_propagation
 from ..results.preview import logged_edits
 from ..results.reading.reach import carrying_edits
@@ -219,6 +220,12 @@ class Project:
         `lead` is the reading protocol's by default.
         """
         self.make_step(median_mark_edits(self.results, mark, offset_s, lead, progress))
+
+    def take_other_t_end(
+        self, beat: int | None = None, *, progress: Progress = no_progress
+    ) -> None:
+        """Move T end to its other candidate, in a beat or the median beat and in all like it."""
+        self.make_step(other_t_end_edits(self.results, beat, progress))
 
     def carry_corrections(self, *, progress: Progress = no_progress) -> None:
         """Bring the corrections that the record's intervals do not show to them, as one step."""

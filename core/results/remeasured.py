@@ -11,6 +11,10 @@ from ..conditioning.clean import CleanSignal
 from ..delineation import delineate
 from ..delineation.delineate import Delineation
 from .automatic import Automatic, mark_waves
+from .edits.targets import find_beats
+
+_ANCHOR_BEATS = 6
+"""On either side: enough for a median, and near enough to share the beat's median beat."""
 
 Neighbourhood = tuple[float, float, float, float]
 """The times of a beat's predecessor, itself and its successor, infinite where there is none, and
@@ -82,9 +86,32 @@ def _measure(
         marks = mark_waves(clean, beats, automatic.settings, lead=automatic.marks.lead)
     rows = np.searchsorted(beats.time_s, own_s).tolist()
     return {
-        key: Remeasured(beats[row : row + 1], marks_of_beat(marks, row))
+        key: Remeasured(beats[row : row + 1], _kept_to_stored_marks(automatic, beats, marks, row))
         for key, row in zip(wanted, rows, strict=True)
     }
+
+
+def _kept_to_stored_marks(
+    automatic: Automatic, beats: Beats, marks: Delineation, row: int
+) -> Delineation:
+    """One beat's new marks, moved as far as those of the like beats around it lie from the stored.
+
+    The stored marks rest on the whole recording, and may be an earlier release's. Without this, a
+    beat that was measured again could stand out from its neighbours.
+    """
+    own = marks_of_beat(marks, row)
+    near = np.arange(max(row - _ANCHOR_BEATS, 0), min(row + _ANCHOR_BEATS + 1, len(beats)))
+    alike = (beats.group[near] == beats.group[row]) & (beats.label[near] == beats.label[row])
+    near = near[alike & (np.abs(near - row) > 1)]
+    stored = find_beats(automatic.beats.time_s, beats.time_s[near])
+    near, stored = near[stored >= 0], stored[stored >= 0]
+    if automatic.marks is None or not len(near):
+        return own
+    apart_s = np.sort(automatic.marks.offsets_s[stored] - marks.offsets_s[near], axis=0)
+    middle = np.isfinite(apart_s).sum(axis=0, keepdims=True) // 2
+    moved_s = own.offsets_s + np.nan_to_num(np.take_along_axis(apart_s, middle, axis=0))
+    in_order_s = np.maximum(moved_s, np.fmax.accumulate(moved_s, axis=2))
+    return replace(own, offsets_s=in_order_s)
 
 
 def _is_near(time_s: np.ndarray, own_s: np.ndarray, reach_s: float) -> np.ndarray:

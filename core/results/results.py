@@ -169,13 +169,26 @@ class Results:
     def exclusion(self) -> np.ndarray:
         return self.exclusion_on(GLOBAL, self.intervals.qt_ms)
 
-    def exclusion_on(self, lead: str, qt_ms: np.ndarray) -> np.ndarray:
+    def exclusion_on(
+        self, lead: str, qt_ms: np.ndarray, among_early_beats: bool = False
+    ) -> np.ndarray:
         """Per beat, an index into `EXCLUSIONS`. A QT set by hand is never held implausible."""
         confidence = self.confidence if lead == GLOBAL else self._confidence_on(lead, qt_ms)
-        by_hand = self.set_by_hand(lead, [QRS_ON, T_END]) & (not is_signed_in_format_2(self.edits))
+        by_todays_rules = not is_signed_in_format_2(self.edits)
+        by_hand = self.set_by_hand(lead, [QRS_ON, T_END]) & by_todays_rules
+        marks_s = self.marks_s(lead)
+        overlapping = marks_s[:, T_END] > np.append(marks_s[1:, QRS_ON], np.inf)
         heart = self.settings.heart.in_force
         judged_ms = np.where(by_hand, qt_ms.clip(*heart.qt_limits_ms), qt_ms)
-        return exclusions(self.beats, judged_ms, confidence, self.level.excluded, heart)
+        return exclusions(
+            self.beats,
+            judged_ms,
+            confidence,
+            self.level.excluded,
+            heart,
+            overlapping=overlapping & by_todays_rules,
+            among_early_beats=among_early_beats,
+        )
 
     @property
     def usable(self) -> np.ndarray:

@@ -1,63 +1,88 @@
-"""Accuracy on records that the learned stages have not seen, by the public scorers.
+"""Accuracy of the marks on records that the network has not seen, by the public scorers.
 
-    python tests/benchmarks/cross_validation.py WORK [qtdb ludb beats propagated]
+    python tests/benchmarks/cross_validation.py WORK [qtdb propagated ludb chapman ecgrdvq]
 
-WORK holds the folds' weights from `tests/training`; each record is analysed with those that were
-trained without it. With `--shipped`, the weights that ship are used instead, and `--method` names
-another delineator.
+WORK holds the folds' weights from `tests/training/train_marks.py`; each record is analysed with
+those that were trained without it. No fold has seen `ecgrdvq`, so each is scored on all of it. With
+`--shipped`, the weights that ship are used instead, and `--method` names another delineator.
 """
 
 import argparse
-import os
 import sys
 import tempfile
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
-from repolar.core import DelineationSettings, Project, Settings, beats_table, marks_table
-from repolar.core.beats import classifier
+from repolar.core import DelineationSettings, Project, Settings, Unknown, marks_table
 from repolar.core.delineation import network
+from repolar.core.results.reading.doubts import record_doubt
 from repolar.core.study.corrections import apply_corrections
+from repolar.core.weights import TRAINED_ON
 
-PUBLIC = Path(os.environ.get("REPOLAR_TEST_DATA", Path(__file__).resolve().parents[3] / "shared"))
-sys.path.insert(0, str(PUBLIC / "tools"))
-import score  # noqa: E402
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from validation import score
+from validation.records import DATA
 
 N_FOLDS = 4
+TASKS = ["qtdb", "propagated", "ludb", "chapman", "ecgrdvq"]
 
 
 @cache
 def weights_in(path):
-    return {name: values.astype(np.float32) for name, values in np.load(path).items()}
+    stored = np.load(path)
+    return {name: stored[name].astype(np.float32) for name in stored if name != TRAINED_ON}
 
 
-def projects(database, arguments):
-    settings = Settings(delineation=DelineationSettings(arguments.method))
-    learner, stem = (classifier, "classes") if database == "mitdb" else (network, "marks")
-    shipped = learner.load_weights
-    for index, header in enumerate(sorted((PUBLIC / "data" / database).glob("*.hea"))):
-        if not arguments.shipped:
-            path = arguments.work / f"{stem}-{index % N_FOLDS}.npz"
-            learner.load_weights = lambda *_, path=path: weights_in(path)
+def projects(database, work, method="median", fold=None):
+    """Each record, analysed with its own fold's weights or `fold`'s; the shipped if no `work`."""
+    settings = Settings(delineation=DelineationSettings(method))
+    for index, header in enumerate(sorted((DATA / database).glob("*.hea"))):
+        load = network.load_weights
+        if work:
+            path = work / f"marks-{index % N_FOLDS if fold is None else fold}.npz"
+            load = lambda *_, path=path: weights_in(path)  # noqa: E731
         project = Project.open(header)
-        project.analyse(settings, stages=["beats" if database == "mitdb" else "marks"])
+        with patch.object(network, "load_weights", load):
+            project.analyse(settings, stages=["marks"])
         yield project
-    learner.load_weights = shipped
 
 
-def large_errors_among_the_least_confident(projects, share):
-    """The share of T-end errors over 50 ms that lie in that `share` of the beats."""
-    errors_s, confidence = [], []
-    for project in projects:
-        results = project.results
-        ends_s = score.reference_marks(PUBLIC / "data" / "qtdb" / project.name, "q1c")["t_end"]
-        errors_s.extend(score.nearest_error(results.marks_s()[:, -1], ends_s))
-        confidence.extend(results.confidence[np.searchsorted(results.beats.time_s, ends_s) - 1])
-    least = np.array(confidence) <= np.quantile(confidence, share)
-    return least[np.abs(errors_s) > 0.05].mean()
+def t_end_errors(project):
+    """The beats of a QT Database record that the cardiologist marked, and our errors in seconds."""
+    results = project.results
+    ends_s = score.reference_marks(DATA / "qtdb" / project.name, "q1c")["t_end"]
+    beats = np.searchsorted(results.beats.time_s, ends_s) - 1
+    return beats, results.marks_s()[beats, -1] - ends_s
+
+
+def describe_large_errors(analysed):
+    """Where the T-end errors over 50 ms lie: among the least confident beats, and the doubted."""
+    columns = []
+    for project in analysed:
+        beats, errors_s = t_end_errors(project)
+        doubts = project.results.level.automatic.marks.doubts
+        columns.append([errors_s, project.results.confidence[beats], doubts[beats]])
+    errors_s, confidence, doubts = np.concatenate(columns, axis=1)
+    large = np.abs(errors_s) > 0.05
+    for share in (0.1, 0.2):
+        least = confidence <= np.quantile(confidence, share)
+        print(f"the least confident {share:.0%} hold {least[large].mean():.0%} of the large errors")
+    print(f"the doubted {np.mean(doubts > 0):.0%} hold {np.mean(doubts[large] > 0):.0%} of them")
+
+
+def score_intervals(database, analysed, out):
+    rows = []
+    for project in analysed:
+        qt_ms = project.results.reading.value(lambda intervals: intervals.qt_ms)
+        qt_ms = np.nan if isinstance(qt_ms, Unknown) else qt_ms
+        rows.append([project.name, np.nan, qt_ms, record_doubt(project.results)])
+    summary = pd.DataFrame(rows, columns=["record", "hr_bpm", "qt_ms", "qt_doubt"])
+    summary.to_csv(out / "summary.csv")
+    return score.score_intervals(DATA / database, out)
 
 
 def show(title, scores):
@@ -67,11 +92,11 @@ def show(title, scores):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path)
-    parser.add_argument("tasks", nargs="*", default=["qtdb", "propagated", "ludb", "beats"])
+    parser.add_argument("tasks", nargs="*", default=TASKS)
     parser.add_argument("--shipped", action="store_true")
     parser.add_argument("--method", default="median")
     arguments = parser.parse_args()
-    data, tasks = PUBLIC / "data", set(arguments.tasks)
+    tasks, work = set(arguments.tasks), None if arguments.shipped else arguments.work
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch)
 
@@ -79,27 +104,28 @@ def main():
             marks_table(project, per_lead).to_csv(out / f"{project.name}.marks.csv")
 
         if tasks & {"qtdb", "propagated"}:
-            analysed = list(projects("qtdb", arguments))
+            analysed = list(projects("qtdb", work, arguments.method))
             for project in analysed:
                 write_marks(project)
-            show("qtdb", score.score_qtdb(data / "qtdb", out))
-            for share in (0.1, 0.2):
-                held = large_errors_among_the_least_confident(analysed, share)
-                print(f"the least confident {share:.0%} hold {held:.0%} of the large errors")
+            show("qtdb", score.score_qtdb(DATA / "qtdb", out))
+            describe_large_errors(analysed)
         if "propagated" in tasks:
-            score.write_corrections(data / "qtdb", out / "first")
+            score.write_corrections(DATA / "qtdb", out / "first")
             for project in analysed:
                 apply_corrections(project, out / "first" / f"{project.name}.marks.csv", True)
                 write_marks(project)
-            show("qtdb, propagated", score.score_qtdb(data / "qtdb", out, skip=1))
+            show("qtdb, propagated", score.score_qtdb(DATA / "qtdb", out, skip=1))
         if "ludb" in tasks:
-            for project in projects("ludb", arguments):
+            for project in projects("ludb", work, arguments.method):
                 write_marks(project, per_lead=True)
-            show("ludb", score.score_ludb(data / "ludb", out))
-        if "beats" in tasks:
-            for project in projects("mitdb", arguments):
-                beats_table(project).to_csv(out / f"{project.name}.beats.csv")
-            show("mitdb", score.score_beats(data / "mitdb", out))
+            show("ludb", score.score_ludb(DATA / "ludb", out))
+        if "chapman" in tasks:
+            strips = projects("chapman", work, arguments.method)
+            show("chapman", score_intervals("chapman", strips, out))
+        if "ecgrdvq" in tasks:
+            for fold in range(N_FOLDS if work else 1):
+                strips = projects("ecgrdvq", work, arguments.method, fold)
+                show(f"ecgrdvq, weights {fold}", score_intervals("ecgrdvq", strips, out))
 
 
 if __name__ == "__main__":

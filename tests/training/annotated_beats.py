@@ -1,6 +1,5 @@
 """Median and single beats with cardiologists' marks (QT Database, LUDB) or a machine's QT."""
 
-import os
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,9 +11,9 @@ from repolar.core.beats.beats import NORMAL, SUPRAVENTRICULAR
 from repolar.core.conditioning.clean import WORKING_HZ
 from repolar.core.delineation.marks import QRS_ON, T_END, T_ON, T_PEAK
 
-PUBLIC = Path(os.environ.get("REPOLAR_TEST_DATA", Path(__file__).resolve().parents[3] / "shared"))
-sys.path.insert(0, str(PUBLIC / "tools"))
-import score  # noqa: E402
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from validation import score
+from validation.records import DATA
 
 WIDE_FIRST, WIDE_LENGTH = -176, 528
 """Room to shift and stretch a beat."""
@@ -38,7 +37,7 @@ class Example:
 
 
 def records(database):
-    return sorted((PUBLIC / "data" / database).glob("*.hea"))
+    return sorted((DATA / database).glob("*.hea"))
 
 
 def examples_of(header, rng):
@@ -90,10 +89,9 @@ def machine_examples_of(header, row, rng):
 
 
 def _groups(beats, marked):
-    """The marked beats of each shape. Only the dominant shape is the same all through a record."""
+    """The marked beats of each shape, with the early ones apart."""
     rows = np.flatnonzero(marked & beats.is_member)
-    minute = np.where(beats.group == 0, 0, beats.time_s // 60)
-    keys = np.column_stack([beats.group, minute, beats.label == SUPRAVENTRICULAR])[rows]
+    keys = np.column_stack([beats.group, beats.label == SUPRAVENTRICULAR])[rows]
     return [rows[(keys == key).all(axis=1)] for key in np.unique(keys, axis=0)]
 
 

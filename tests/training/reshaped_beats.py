@@ -15,7 +15,7 @@ MS = WORKING_HZ / 1000
 CYCLE_START = -290 * MS
 LATEST_T_END = 710 * MS
 """From the beat's time: a QT of 750 ms."""
-KINDS = {"long ST": 0.17, "broad": 0.25, "flat": 0.12, "two humps": 0.28, "dented": 0.18}
+KINDS = {"long ST": 0.12, "broad": 0.22, "flat": 0.1, "two humps": 0.42, "dented": 0.14}
 
 
 def can_be_reshaped(example):
@@ -41,7 +41,7 @@ def reshaped_example(example, rng):
         marks[:, T_ON] = np.nan
         marks[:, T_PEAK] = _tallest_peaks(wave_mv, new) + 0 * marks[:, T_END]
     wave_mv *= rng.uniform(0.15, 0.45) if kind == "flat" else rng.uniform(0.5, 1.1)
-    if rng.random() < 0.5:
+    if rng.random() < 0.55:
         wave_mv += _u_wave(wave_mv, new, rng)
 
     # A long QT leaves little room, so T often runs into the next P wave.
@@ -68,9 +68,9 @@ def _split_cycle(wave_mv, j_point, cycle):
 def _new_outline(old, kind, rng):
     """Where the ST segment's start, T peak and T end go."""
     rise, fall = np.diff(old)
-    rise *= rng.uniform(1.2, 2.3) if kind == "long ST" else rng.uniform(0.9, 1.7)
+    rise *= rng.uniform(*{"long ST": (1.2, 2.3), "two humps": (1.15, 1.9)}.get(kind, (0.9, 1.6)))
     widest = {"long ST": 1.2, "two humps": 1.35}.get(kind, 2.1)
-    fall *= rng.uniform(0.85 if widest < 2 else 1.05, widest)
+    fall *= rng.uniform(0.75 if widest < 2 else 1.05, widest)
     shrink = min((LATEST_T_END - old[0]) / (rise + fall), 1)
     return old[0] + shrink * np.array([0, rise, rise + fall])
 
@@ -87,12 +87,12 @@ def _warped(wave_mv, old, new):
 
 def _with_earlier_hump(last_mv, t_mv, old, new, rng):
     """The last hump is at least half as tall as the first."""
-    apart = min(rng.uniform(80, 200) * MS, 0.65 * (new[1] - new[0]))
-    fall = min((old[2] - old[1]) * rng.uniform(0.7, 1.2), apart * rng.uniform(0.7, 1.5))
+    apart = min(rng.uniform(90, 185) * MS, 0.68 * (new[1] - new[0]))
+    fall = min((old[2] - old[1]) * rng.uniform(0.7, 1.2), apart * rng.uniform(0.6, 1.2))
     first_mv = _warped(t_mv, old, np.array([new[0], new[1] - apart, new[1] - apart + fall]))
     first_mv *= np.interp(SAMPLES, new[1] - apart + fall + np.array([0, 30 * MS]), [1, 0])
-    rising = np.interp(SAMPLES, [new[1] - apart * rng.uniform(0.6, 1.3), new[1]], [0, 1])
-    sizes = np.exp(rng.uniform(-0.9, 0.5) + rng.normal(0, 0.2, (len(t_mv), 1)))
+    rising = np.interp(SAMPLES, [new[1] - apart * rng.uniform(0.5, 1.1), new[1]], [0, 1])
+    sizes = np.exp(rng.uniform(-0.6, 0.45) + rng.normal(0, 0.2, (len(t_mv), 1)))
     return (last_mv * np.sin(np.pi / 2 * rising) + sizes * first_mv) / np.maximum(sizes, 1)
 
 
@@ -105,11 +105,11 @@ def _dented(wave_mv, new, rng):
 
 def _u_wave(wave_mv, new, rng):
     """It rises under T's last limb, so that it may show as a shoulder, and fades slowly."""
-    top = new[2] + rng.uniform(15, 100) * MS
+    top = new[2] + rng.uniform(0, 100) * MS
     widths = np.where(top > SAMPLES, rng.uniform(35, 65), rng.uniform(50, 120)) * MS
     peaks = np.rint(_tallest_peaks(wave_mv, new)[1:] - WIDE_FIRST).astype(int)
     t_mv = wave_mv[np.arange(len(wave_mv)), peaks, None]
-    sizes = rng.uniform(0.08, 0.42) * rng.normal(1, 0.2, t_mv.shape)
+    sizes = rng.uniform(0.1, 0.5) * rng.normal(1, 0.2, t_mv.shape)
     return t_mv * sizes * np.exp(-0.5 * ((SAMPLES - top) / widths) ** 2)
 
 

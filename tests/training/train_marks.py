@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import torch
-from annotated_beats import PUBLIC, examples_of, machine_examples_of, records
+from annotated_beats import DATA, examples_of, machine_examples_of, records
 from drawn_beats import drawn_example
 from reshaped_beats import can_be_reshaped, reshaped_example
 from torch import nn
@@ -19,18 +19,19 @@ from variation import varied_batch
 
 from repolar.core.delineation import network
 from repolar.core.delineation.median_beats import FIRST
+from repolar.core.weights import TRAINED_ON
 
 N_FOLDS = 4
 DATABASES = ("qtdb", "ludb", "chapman")
-N_RESHAPED = 3000
+N_RESHAPED, N_DRAWN = 3000, 6000
 SHARES_FEW_LEADS = {
-    "qtdb": 0.24,
-    "ludb": 0.27,
-    "chapman": 0.17,
-    "qtdb reshaped": 0.05,
-    "ludb reshaped": 0.1,
-    "chapman reshaped": 0.06,
-    "drawn": 0.11,
+    "qtdb": 0.28,
+    "ludb": 0.26,
+    "chapman": 0.18,
+    "qtdb reshaped": 0.04,
+    "ludb reshaped": 0.09,
+    "chapman reshaped": 0.05,
+    "drawn": 0.1,
 }
 SHARES_MANY_LEADS = {
     "ludb": 0.48,
@@ -55,7 +56,8 @@ class Network(nn.Module):
         shapes = {"join": (2 * WIDTHS[0], 24, 5), "global_scores": (24, n_scores, 3)}
         shapes["lead_scores"] = (WIDTHS[0], n_scores, 3)
         for level, width in enumerate(WIDTHS):
-            shapes[f"down{level}"] = (WIDTHS[level - 1], width, 4) if level else (4, width, 8)
+            n_in, taps = (WIDTHS[level - 1], 4) if level else (network.N_CHANNELS, 8)
+            shapes[f"down{level}"] = (n_in, width, taps)
             shapes[f"across{level}"] = (width, width, 7 if level == 4 else 3)
             if level < network.DEPTH - 1:
                 shapes[f"narrow{level}"] = (WIDTHS[level + 1], width, 1)
@@ -85,14 +87,15 @@ class Network(nn.Module):
         )
         return torch.cat(scores, 2).permute(0, 2, 1, 3).contiguous()
 
-    def save(self, path):
+    def save(self, path, sources):
         arrays = {}
         for name, convolution in self.eval().convolutions.items():
             if name in self.norms:
                 convolution = nn.utils.fuse_conv_bn_eval(convolution, self.norms[name])
             arrays[name] = convolution.weight[:, :, 0].permute(2, 1, 0)
             arrays[f"{name}_bias"] = convolution.bias
-        np.savez_compressed(path, **{k: v.detach().half().contiguous() for k, v in arrays.items()})
+        halves = {name: values.detach().half().contiguous() for name, values in arrays.items()}
+        np.savez_compressed(path, **halves, **{TRAINED_ON: sources})
 
 
 def loss_of(scores, marks, present):
@@ -117,7 +120,7 @@ def load_examples(work):
             name: [example for header in records(name) for example in examples_of(header, rng)]
             for name in ("qtdb", "ludb")
         }
-        table = pd.read_csv(PUBLIC / "data" / "chapman.csv", index_col="record")
+        table = pd.read_csv(DATA / "chapman.csv", index_col="record")
         pools["chapman"] = [
             example
             for header in records("chapman")
@@ -127,7 +130,7 @@ def load_examples(work):
             fit = [example for example in pools[name] if can_be_reshaped(example)]
             chosen = rng.integers(len(fit), size=N_RESHAPED)
             pools[f"{name} reshaped"] = [reshaped_example(fit[k], rng) for k in chosen]
-        pools["drawn"] = [drawn_example(rng) for _ in range(6000)]
+        pools["drawn"] = [drawn_example(rng) for _ in range(N_DRAWN)]
         cache.write_bytes(pickle.dumps(pools))
     return pickle.loads(cache.read_bytes())
 
@@ -155,11 +158,23 @@ def train(pools, n_steps, seed):
     return model
 
 
+def sources_of(pools, n_steps, seed):
+    """What is stored with the weights: each record that they learned from, and how."""
+    named = [f"{name}/{example.record}" for name in DATABASES for example in pools[name]]
+    return [
+        f"tests/training/train_marks.py --steps {n_steps} --seed {seed}",
+        "qtdb, ludb: their cardiologists' marks",
+        "chapman: the recording machine's QT, from a model-labelled QRS onset",
+        f"{N_RESHAPED} reshaped beats from each of those, and {N_DRAWN} drawn beats",
+        *sorted(set(named)),
+    ]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path, help="a folder for the examples and the folds' weights")
     parser.add_argument("--fold", type=int, choices=range(N_FOLDS))
-    parser.add_argument("--steps", type=int, default=4500)
+    parser.add_argument("--steps", type=int, default=5500)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     arguments.work.mkdir(parents=True, exist_ok=True)
@@ -174,7 +189,8 @@ def main():
         folds = {record: fold for name in DATABASES for record, fold in fold_of(name).items()}
         for name, pool in pools.items():
             pools[name] = [e for e in pool if folds.get(e.record) != arguments.fold]
-    train(pools, arguments.steps, arguments.seed).save(target)
+    recipe = (pools, arguments.steps, arguments.seed)
+    train(*recipe).save(target, sources_of(*recipe))
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import numpy as np
 from annotated_beats import WIDE_FIRST, WIDE_LENGTH
 
-from repolar.core.delineation.median_beats import FIRST, LENGTH
+from repolar.core.delineation.median_beats import FIRST, LENGTH, QRS_SAMPLES
 
 _TIME = (FIRST + np.arange(LENGTH)).astype(np.float32)
 _ONSET_QUANTILE = 0.25
@@ -38,7 +38,8 @@ def varied_batch(examples, n_leads, rng):
     waves = left + (at - whole) * (right - left)
 
     each = (n, n_leads, 1)
-    waves /= np.ptp(waves[:, :, -FIRST - 25 : -FIRST + 25], axis=2, keepdims=True) + 1e-4
+    sizes_mv = np.ptp(waves[:, :, QRS_SAMPLES], axis=2, keepdims=True) + 1e-4
+    waves /= sizes_mv
     for side in (-1, 1):  # larger or smaller P and T waves
         gain = np.exp(rng.normal(0, 0.3, (n, 1, 1)) + rng.normal(0, 0.2, each))
         waves *= 1 + (gain - 1) * np.clip((side * _TIME - 4) / 14, 0, 1)
@@ -61,6 +62,7 @@ def varied_batch(examples, n_leads, rng):
     noise = rng.standard_normal((n, n_leads, LENGTH + 2), np.float32)
     noise = (noise[:, :, :-2] + noise[:, :, 1:-1] + noise[:, :, 2:]) / 1.7
     waves += noise * np.exp(rng.uniform(np.log(0.0003), np.log(0.012), each))
+    waves *= sizes_mv * np.exp(rng.normal(0, 0.2, each))
     return waves.astype(np.float32), marks.astype(np.float32), present.astype(np.float32)
 
 
@@ -103,8 +105,8 @@ def _some_leads(example, n_leads, rng):
     if np.isnan(present[0]).all():
         marks[0], present[0] = _global_from_leads(marks[1:]), np.fmax.reduce(present[1:])
     elif n_stored == n_leads == 2 and rng.random() < 0.5:
-        unit = wave_mv / (np.ptp(wave_mv, axis=1, keepdims=True) + 1e-4)
-        wave_mv = unit + rng.normal(0, 0.3, (2, 1)) * unit[::-1]
+        sizes_mv = np.ptp(wave_mv, axis=1, keepdims=True) + 1e-4
+        wave_mv = wave_mv + rng.normal(0, 0.3, (2, 1)) * sizes_mv * (wave_mv / sizes_mv)[::-1]
     return wave_mv, marks, present
 
 

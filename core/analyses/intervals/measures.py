@@ -7,6 +7,7 @@ import numpy as np
 from ...beats.beats import LONGEST_RR_S
 from ...methods.qt.corrections import bazett_ms, fridericia_ms
 from ...methods.qt.intervals import Intervals
+from ...results.reading.doubts import record_doubt
 from ...results.reading.reading import MIN_USABLE_BEATS
 from ...results.results import Results
 from ..declaration import BeatMeasure, Measure, RecordMeasure, Unknown
@@ -94,6 +95,10 @@ def _how_it_was_read(results: Results) -> str | Unknown:
     return results.reading.describe() if "marks" in results.stages else _NOT_MARKED
 
 
+def _qt_doubt(results: Results) -> str | Unknown:
+    return record_doubt(results) if "marks" in results.stages else _NOT_MARKED
+
+
 def as_median(measure: IntervalMeasure) -> RecordMeasure:
     """The record's value by the reading protocol: by default, the median over the usable beats."""
     changes: dict[str, Any] = {
@@ -138,6 +143,14 @@ RECORD_MEASURES: tuple[RecordMeasure, ...] = (
         needs="two beats in a row",
     ),
     *MEDIAN_MEASURES,
+    Measure(
+        name="qt_doubt",
+        title="QT in doubt",
+        unit="",
+        description="Why this row's QT may be wrong; empty if there is no reason. A T end that "
+        "a reader has set, carried or accepted is not in doubt.",
+        compute=_qt_doubt,
+    ),
     Measure(
         name="reading",
         title="Reading",

@@ -26,6 +26,7 @@ EXCLUSIONS = (
     "QT outside the limits in the settings",
     "rate outside the limits in the settings",
     "second conducted shape, measured apart",
+    "T ends after the next QRS onset",
 )
 QT_BEYOND_LIMITS, RATE_BEYOND_LIMITS, MEASURED_APART = (8, 11), 12, 13
 """Indices into `EXCLUSIONS`."""
@@ -37,12 +38,18 @@ def exclusions(
     confidence: np.ndarray,
     by_hand: np.ndarray,
     heart: Heart = _ADULT,
+    *,
+    overlapping: np.ndarray | None = None,
+    among_early_beats: bool = False,
 ) -> np.ndarray:
     """Per beat, an index into `EXCLUSIONS`: why it is left out, or 0 if it is usable.
 
     `by_hand` are the beats in spans that the user excluded. The first reason that applies is given.
+    `overlapping` are those whose T end lies past the next beat's QRS onset. With
+    `among_early_beats`, an ectopic neighbour is no reason.
     """
     ectopic, rr_s = beats.is_ectopic, beats.rr_s
+    disturbs = ectopic & (not among_early_beats)
     next_ms = 1000 * np.diff(beats.time_s, append=np.inf)
     is_cut_short = next_ms < qt_ms + _ROOM_FOR_P_MS / heart.pace
     is_beyond_rates = (rr_s < 60 / heart.fastest_bpm) | (rr_s > 60 / heart.slowest_bpm)
@@ -53,11 +60,12 @@ def exclusions(
         "paced beat": beats.paced,
         "artefact": beats.artefact,
         "noisy or unusual shape": beats.label != NORMAL,
-        "follows an ectopic beat": np.roll(ectopic, 1) & np.isfinite(rr_s),
-        "an early beat disturbs the T wave": np.roll(ectopic, -1) & is_cut_short,
+        "follows an ectopic beat": np.roll(disturbs, 1) & np.isfinite(rr_s),
+        "an early beat disturbs the T wave": np.roll(disturbs, -1) & is_cut_short,
         EXCLUSIONS[RATE_BEYOND_LIMITS]: is_beyond_rates,
         "no QRS onset or T end": np.isnan(qt_ms),
         EXCLUSIONS[QT_BEYOND_LIMITS[heart.qt_limits_ms != PLAUSIBLE_QT_MS]]: is_beyond_qts,
+        "T ends after the next QRS onset": False if overlapping is None else overlapping,
         "low confidence in the marks": confidence < LEAST_CONFIDENCE,
         EXCLUSIONS[MEASURED_APART]: beats.second_shape,
     }

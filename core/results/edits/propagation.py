@@ -141,7 +141,9 @@ def match_corrections(
     recording, beats = results.recording, results.beats
     read = partial(results.filtered_mv, leads=recording.leads if lead == GLOBAL else [lead])
     wanted = wanted or slice(0, len(beats))
-    return propagate(read, beats, recording.duration_s, corrections, mark, wanted, progress)
+    column = results.column_of(lead)
+    automatic_s = results.level.per_beat(lambda marks: marks.offsets_s[:, column, mark])
+    return propagate(read, beats, automatic_s, corrections, mark, wanted, progress)
 
 
 def within_neighbours(results: "Results", beats: np.ndarray, marks_s: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from ...delineation.marks import MARKS
 from ...errors import Unknown
 from ...methods.qt.intervals import Intervals, measure_intervals
 from ...recording.leads import GLOBAL, standard_name
+from ..edits.review import is_signed_in_format_2
 from .settings import ALL, MEDIAN, READ
 
 if TYPE_CHECKING:
@@ -59,7 +60,7 @@ class Reading:
         """Per beat, whether it stands behind the record's intervals."""
         results = self._results
         if self.protocol == ALL or not self.has_lead:
-            return self.usable
+            return self._usable_or_next_best
         if self.protocol == READ:
             # A corrected ectopic beat is still no measure of the recording's own QT.
             chosen = results.set_by_hand(self.lead) | results.accepted
@@ -67,6 +68,25 @@ class Reading:
         in_median = np.zeros(len(results.beats), bool)
         in_median[results.median_beat.beats] = True
         return in_median
+
+    @property
+    def is_among_early_beats(self) -> bool:
+        """Whether the intervals rest on beats that would be left out if there were others."""
+        return self.protocol != READ and bool((self._usable_or_next_best & ~self.usable).any())
+
+    @cached_property
+    def _usable_or_next_best(self) -> np.ndarray:
+        """Frequent early beats can leave none usable. Those beside them then have to serve."""
+        results, chosen = self._results, self.usable
+        if chosen.sum() >= MIN_USABLE_BEATS or not self.has_lead:
+            return chosen
+        if is_signed_in_format_2(results.edits):
+            return chosen
+        exclusion = results.exclusion_on(self.lead, self.per_beat.qt_ms, among_early_beats=True)
+        measurable = exclusion == 0
+        before_early = np.append(results.beats.is_ectopic[1:], False)
+        undisturbed = chosen | (measurable & ~before_early)
+        return undisturbed if undisturbed.sum() >= MIN_USABLE_BEATS else measurable
 
     def value(self, interval_of: Callable[[Intervals], np.ndarray]) -> float | Unknown:
         """The record's value of an interval or of a formula, such as `lambda i: i.qt_ms`.
@@ -89,8 +109,9 @@ class Reading:
         marks = "global marks" if self.lead == GLOBAL else f"lead {self.lead}"
         count = int(self.beats.sum())
         beats = "beat" if count == 1 else "beats"
+        kind = "normal" if self.is_among_early_beats else "usable"
         how = {
-            ALL: f"median of all {count} usable {beats}",
+            ALL: f"median of all {count} {kind} {beats}",
             MEDIAN: f"median beat of {count} {beats}",
             READ: f"mean of {count} {beats} read by hand",
         }
@@ -108,7 +129,7 @@ class Reading:
         if self.protocol == READ and not self.beats.any():
             return Unknown("no beat has been set or accepted")
         if self.protocol == MEDIAN and not results.median_beat.by_hand(self.lead):
-            trusted = self.beats & (self.usable | results.accepted)
+            trusted = self.beats & (self._usable_or_next_best | results.accepted)
             if trusted.sum() < max(MIN_USABLE_BEATS, self.beats.sum() / 2):
                 return Unknown("too few of the median beat's beats are usable; set its marks")
         return None

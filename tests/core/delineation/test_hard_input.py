@@ -7,7 +7,7 @@ from support import altered
 
 from repolar.core import Project, Recording, Unknown
 from repolar.core.delineation.marks import P_ON, QRS_END, QRS_ON, QRS_PEAK, T_END, T_PEAK
-from repolar.core.delineation.templates import keep_limbs
+from repolar.core.delineation.order import keep_limbs
 
 WIDE = [(0, 0.09, 0.9), (0.06, 0.16, 1.0)]
 WIDE_T = [(0.24, 0.46, -0.4)]
