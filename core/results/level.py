@@ -10,8 +10,7 @@ from .automatic import Automatic
 from .edits.base import LevelEdit
 from .edits.beats import apply_beat_edits, apply_classes
 from .edits.exclusions import excluded_beats
-from .edits.marks import ResetMark
-from .edits.propagation import PropagatedMarks, PropagateMark, collect_propagated
+from .edits.propagation import CarryingEdit, PropagatedMarks, collect_propagated
 from .remeasured import Neighbourhood, Remeasured
 
 
@@ -32,7 +31,7 @@ class BeatLevel:
         self.knot_s = self.edited.beats.knot_s
         self.excluded = excluded_beats(edits, self.edited.beats.time_s)
         # These two are slow on a day's beats and seldom change, so the last of each is kept.
-        self._propagated: tuple[list[PropagateMark | ResetMark], PropagatedMarks] | None = None
+        self._propagated: tuple[list[CarryingEdit], PropagatedMarks] | None = None
         self.last_marks_under_hand: tuple[PropagatedMarks, int, np.ndarray] | None = None
 
     def per_beat(self, array_of: Callable[[Delineation], np.ndarray]) -> np.ndarray:
@@ -51,7 +50,7 @@ class BeatLevel:
         return values
 
     def propagated_marks(
-        self, edits: list[PropagateMark | ResetMark], columns: Sequence[str]
+        self, edits: list[CarryingEdit], columns: Sequence[str]
     ) -> PropagatedMarks:
         kept = self._propagated
         if kept is None or kept[0] != edits:

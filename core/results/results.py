@@ -24,10 +24,10 @@ from .alternans.reviewed import ReviewedEpisodes
 from .edits.base import Edit
 from .edits.episodes import Review
 from .edits.exclusions import excluded_leads
-from .edits.marks import UNTOUCHED, ResetMark, collect_hand_marks, overlay
+from .edits.marks import UNTOUCHED, collect_hand_marks, overlay
 from .edits.notes import Note, notes_of
 from .edits.propagation import (
-    PropagateMark,
+    CarryingEdit,
     overlay_propagated,
 )
 from .edits.review import accepted_beats, is_signed_in_format_2
@@ -55,7 +55,7 @@ class Results:
         self.hand_marks, self.n_unmatched_moves = collect_hand_marks(
             edits, self.beats.time_s, self.columns
         )
-        carrying = [edit for edit in edits if isinstance(edit, PropagateMark | ResetMark)]
+        carrying = [edit for edit in edits if isinstance(edit, CarryingEdit)]
         self.propagated_marks = level.propagated_marks(carrying, self.columns)
         self.alternans = ReviewedEpisodes(level, self.edits)
         self.quality = level.automatic.quality

@@ -16,7 +16,13 @@ from ...progress import Progress, no_progress
 from ..reading.settings import ALL, READ
 from .base import Edit, MarkEdit
 from .marks import FURTHEST_MARK_S, mark_index, mark_title
-from .propagation import PropagateMark, as_stored, match_corrections, within_neighbours
+from .propagation import (
+    PropagateMark,
+    ResetCarried,
+    as_stored,
+    match_corrections,
+    within_neighbours,
+)
 from .review import accept_edit
 from .targets import find_beats
 
@@ -183,8 +189,11 @@ def median_marks_by_hand(edits: Sequence[Edit], beats: Beats) -> dict[str, dict[
     for edit in edits:
         if isinstance(edit, SetMedianMark):
             last[edit.lead, edit.mark] = edit
-        elif isinstance(edit, PropagateMark) and last.get((edit.lead, edit.mark)) is not previous:
-            last.pop((edit.lead, edit.mark), None)
+        elif isinstance(edit, PropagateMark | ResetCarried):
+            key = edit.lead, edit.mark
+            is_its_own_carrying = isinstance(edit, PropagateMark) and last.get(key) is previous
+            if not is_its_own_carrying:
+                last.pop(key, None)
         previous = edit
     by_hand: dict[str, dict[int, float]] = {}
     for (lead, name), edit in last.items():

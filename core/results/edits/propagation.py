@@ -1,6 +1,6 @@
 """Corrections carried from the beats in which they were made to the beats like them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, ClassVar
@@ -14,7 +14,7 @@ from ...kernels import between
 from ...progress import Progress, no_progress, part_of
 from ...recording.leads import GLOBAL
 from .base import Edit, MarkEdit
-from .marks import UNTOUCHED, ResetMark, drop_crossed, mark_title
+from .marks import UNTOUCHED, ResetMark, drop_crossed, mark_index, mark_title
 from .targets import check_index, find_beat, find_beats
 
 if TYPE_CHECKING:
@@ -53,7 +53,40 @@ class PropagateMark(MarkEdit):
         return "; ".join(edit.describe() for edit in step)
 
 
+@dataclass(frozen=True)
+class ResetCarried(MarkEdit):
+    """Give one mark of the median beat back to the automatic analysis, carried marks too."""
+
+    kind: ClassVar[str] = "reset_carried"
+    lead: str
+    mark: str
+
+    def describe(self) -> str:
+        return f"Reset {mark_title(self.mark, self.lead)} of the median beat to automatic"
+
+    def before_and_after(self) -> tuple[str, str]:
+        return "propagated", "automatic"
+
+    def describe_step(self, step: Sequence[Edit]) -> str:
+        return f"Reset {len(step)} marks of the median beat to automatic"
+
+
+CarryingEdit = PropagateMark | ResetMark | ResetCarried
+
+
 # Checks
+
+
+def reset_median_mark_edits(
+    results: "Results", names: Iterable[str], lead: str | None = None
+) -> list[ResetCarried]:
+    """For those of the named marks that were carried. Marks set in single beats stay."""
+    lead = lead or results.reading.lead
+    column, time_s = results.column_of(lead), results.beats.time_s
+    carried = [name for name in names if (column, mark_index(name)) in results.propagated_marks]
+    if not carried or not len(time_s):
+        raise EditError("There is nothing to reset: that is automatic in the median beat.")
+    return [ResetCarried(float(time_s[0]), lead, name) for name in carried]
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +194,7 @@ def as_stored(times_s: np.ndarray) -> tuple:
 
 
 def collect_propagated(
-    edits: Sequence[PropagateMark | ResetMark], time_s: np.ndarray, columns: Sequence[str]
+    edits: Sequence[CarryingEdit], time_s: np.ndarray, columns: Sequence[str]
 ) -> PropagatedMarks:
     """The marks come in the order of their last propagation, so that a later one prevails."""
     propagated: PropagatedMarks = {}
@@ -174,6 +207,8 @@ def collect_propagated(
             beats_s, after_s = edit.arrays
             beats = find_beats(time_s, beats_s)
             marks_s[beats[beats >= 0]] = after_s[beats >= 0]
+        elif isinstance(edit, ResetCarried):
+            propagated.pop(key, None)
         elif key in propagated and (beat := find_beat(time_s, edit.time_s)) is not None:
             propagated[key][beat] = UNTOUCHED
     return propagated

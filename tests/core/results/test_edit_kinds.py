@@ -19,6 +19,7 @@ from repolar.core.results.edits import analysis, beats, decisions, groups, notes
 from repolar.core.results.edits.base import EDIT_KINDS, Edit
 from repolar.core.results.edits.log import LogEntry
 from repolar.core.results.edits.median import median_mark_edits
+from repolar.core.results.edits.propagation import reset_median_mark_edits
 
 
 def move_t_end(project):
@@ -43,6 +44,11 @@ EXAMPLES = {
     "reset_mark": [move_t_end, lambda p: p.reset_marks(9)],
     "propagate_mark": [move_t_end, lambda p: p.propagate(9)],
     "set_median_mark": [lambda p: p.make_step(median_mark_edits(p.results, "t_end", 0.4))],
+    "reset_carried": [
+        move_t_end,
+        lambda p: p.propagate(9),
+        lambda p: p.make_step(reset_median_mark_edits(p.results, MARKS)),
+    ],
     "delete_beat": [lambda p: p.delete_beat(9)],
     "delete_beats": [lambda p: p.make_step([beats.delete_beats_edit(p.results, [9, 12])])],
     "split_group": [lambda p: p.make_step([groups.split_group_edit(p.results, [9, 12])])],

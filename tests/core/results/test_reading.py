@@ -18,6 +18,8 @@ from repolar.core import (
 )
 from repolar.core.delineation.marks import P_ON, QRS_ON, T_END
 from repolar.core.results.edits.median import median_mark_edits
+from repolar.core.results.edits.propagation import reset_median_mark_edits
+from repolar.core.results.reading.median_beat import beat_curves
 from repolar.core.results.reading.reach import carrying_edits, unreached_corrections
 
 PROTOCOLS = [(marks, beats) for marks in ("global", "II") for beats in ("all", "median", "read")]
@@ -202,3 +204,25 @@ def test_the_median_beat_leaves_out_a_second_conducted_shape(public_data):
     results = read_by(part, beats="median").results
     assert results.beats.second_shape.sum() > 20
     assert not results.beats.second_shape[results.median_beat.beats].any()
+
+
+@pytest.mark.parametrize("beats", ["all", "median"])
+def test_resetting_a_median_mark_brings_back_the_automatic_value(strip, beats):
+    project = read_by(strip, beats=beats)
+    automatic_ms = project.summary()["qt_ms"]
+    set_median_qt(project, 470)
+    project.make_step(reset_median_mark_edits(project.results, ["t_end", "p_on"]))
+    assert project.summary()["qt_ms"] == automatic_ms
+    assert not project.results.propagated.any()
+
+
+def test_a_single_beats_curves_pass_through_its_samples(strip):
+    results = read_by(strip).results
+    curves, lead_mv = beat_curves(results.level, 4), results.filtered_mv(0, 2500, ["II"])[0]
+    samples = np.arange(
+        round(250 * results.beats.time_s[4]) - 50, round(250 * results.beats.time_s[4]) + 120
+    )
+    drawn_mv = np.interp(
+        samples / 250 - results.beats.time_s[4], curves.offsets_s, curves.signal_mv[1]
+    )
+    np.testing.assert_allclose(drawn_mv, lead_mv[samples], atol=0.003)
