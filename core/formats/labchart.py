@@ -75,8 +75,6 @@ def _starts_s(blocks: Sequence[Block]) -> tuple[list[float], list[str]]:
         )
     if n_shortened:
         notes.append(f"Pauses of over a day are shortened to {_SHORTENED_PAUSE_S:g} s.")
-    if len(blocks) > 1 and not notes:
-        notes.append(f"The file's {len(blocks)} blocks are at their true times, with gaps between.")
     return starts_s, notes
 
 

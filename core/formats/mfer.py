@@ -108,17 +108,21 @@ def open_mfer(path: Path) -> Source:
                 state.define(item)
             elif _integer(state.common, Tag.WAVEFORM_CLASS, 0) == _EXTRACTED_BEAT:
                 has_beats = True
-            elif strips := _frame(path, state, item.value, _frame_start_s(state, next_start_s)):
+            else:
+                strips = _frame(path, state, item.value, _frame_start_s(state, next_start_s))
                 next_start_s = max(strip.end_s for strip in strips)
                 for number, strip in enumerate(strips):
-                    _add_to_run(by_channel.setdefault((number, strip.channel), []), strip)
+                    if len(strip.steps):
+                        _add_to_run(by_channel.setdefault((number, strip.channel), []), strip)
                 require_at_most(path, len(by_channel), MAX_CHANNELS, "channels")
     except (ValueError, struct.error) as error:
         cause = "a definition that is cut short" if isinstance(error, struct.error) else error
         raise RecordingError(f"{path.name} cannot be read as MFER: it has {cause}.") from error
     if not by_channel:
         what = "only a median beat, and no" if has_beats else "no"
-        raise RecordingError(f"{path.name} holds {what} rhythm waveform.")
+        raise RecordingError(
+            f"{path.name} holds {what} rhythm waveform{': it is cut short' * bool(warnings)}."
+        )
     source = channel_strips_source(
         path, [[_joined(run) for run in runs] for runs in by_channel.values()], warnings
     )
@@ -136,7 +140,7 @@ def _frame_start_s(state: _State, following_s: float) -> float:
 
 
 def _frame(path: Path, state: _State, data: memoryview, start_s: float) -> list[Strip]:
-    """A strip for each channel; none if the frame has no whole sequence."""
+    """A strip for each channel."""
     n_channels = _integer(state.common, Tag.N_CHANNELS, 1)
     require_at_most(path, n_channels, MAX_CHANNELS, "channels")
     channels = [state.of_channel(number) for number in range(n_channels)]
@@ -147,16 +151,20 @@ def _frame(path: Path, state: _State, data: memoryview, start_s: float) -> list[
     ]
     if not block_bytes or not all(block_bytes):
         raise ValueError("no channels, or a block of no samples")
-    n_whole = len(data) // sum(block_bytes)
-    n_sequences = min(_integer(state.common, Tag.N_SEQUENCES, 0) or n_whole, n_whole)
-    if not n_sequences:
-        return []
-    sequences = np.frombuffer(data, np.uint8, n_sequences * sum(block_bytes))
-    blocks = np.split(sequences.reshape(n_sequences, -1), np.cumsum(block_bytes)[:-1], axis=1)
-    return [
-        _strip(definitions, np.ascontiguousarray(block).view(dtype).ravel(), start_s)
-        for definitions, dtype, block in zip(channels, dtypes, blocks, strict=True)
-    ]
+    sequence_bytes = sum(block_bytes)
+    data = data[: _integer(state.common, Tag.N_SEQUENCES, 0) * sequence_bytes or None]
+    whole_bytes = len(data) // sequence_bytes * sequence_bytes
+    sequences = np.frombuffer(data[:whole_bytes], np.uint8).reshape(
+        -1, min(sequence_bytes, len(data) + 1)
+    )
+    # The last sequence may end early, and then only its first channels have samples.
+    rest, strips, at = data[whole_bytes:], [], 0
+    for definitions, dtype, size in zip(channels, dtypes, block_bytes, strict=True):
+        stored = sequences[:, at : at + size].tobytes() + rest[at : at + size]
+        steps = np.frombuffer(stored, dtype, len(stored) // dtype.itemsize)
+        strips.append(_strip(definitions, steps, start_s))
+        at += size
+    return strips
 
 
 def _dtype(definitions: _Definitions) -> np.dtype:

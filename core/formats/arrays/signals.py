@@ -32,6 +32,7 @@ from ..source import (
 from ..statements import GENERAL, Statement, settled_rate
 from ..tables.columns import TELLING_ROWS, Table, heading, is_time, table_source
 from ..tables.timing import TimeColumn
+from ..units import seconds_per_unit
 from .facts import Facts
 from .variables import Array, Variables, leaf
 
@@ -174,6 +175,8 @@ def _columns(path: Path, facts: Facts, title: str, has_prefix: bool) -> list[_Co
     array = facts.variables[facts.signal]
     assert isinstance(array, Array)
     own, labels = heading(title, 0), facts.labels(array.width)
+    if seconds_per_unit(title):  # such as "second", which in a table's title would be a unit
+        own = Channel(title)
     is_anonymous = facts.is_ecg and _SIGNAL.fullmatch(own.name.lower())
     prefix = f"{own.name} " if has_prefix and not is_anonymous else ""
     first_values, columns = _first_values(array), []

@@ -126,9 +126,10 @@ def past_midnight(times_s: np.ndarray) -> np.ndarray:
 
 def find_timing(stamps: np.ndarray, unit_s: float = 1.0) -> Timing:
     """The rate comes from the whole span, since single steps are rounded and jitter."""
-    return _even_timing(stamps, unit_s) or _uneven_timing(
-        np.where(np.abs(stamps) < LARGEST_NUMBER, stamps, np.nan) * unit_s
-    )
+    with np.errstate(invalid="ignore"):  # a binary file may hold any NaN
+        return _even_timing(stamps, unit_s) or _uneven_timing(
+            np.where(np.abs(stamps) < LARGEST_NUMBER, stamps, np.nan) * unit_s
+        )
 
 
 def _even_timing(stamps: np.ndarray, unit_s: float) -> Timing | None:

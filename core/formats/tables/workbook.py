@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +66,7 @@ def _tables(path: Path) -> Iterator[list[tuple[Layout, Iterator[Row], int]]]:
 
 def _rows(path: Path, sheet: int, values: Iterator[Sequence[Any]]) -> Iterator[Row]:
     """A sheet's rows as text; turned, if its samples run along them."""
-    rows = (_row(path, sheet, row) for row in values)
+    rows = _as_text(path, sheet, values)
     first = list(islice(rows, along_rows.MOST_LINES + 1))
     long = [row for row in first if sum(map(bool, row)) >= along_rows.FEWEST_SAMPLES]
     if 0 < len(long) <= along_rows.MOST_ROWS and len(first) <= along_rows.MOST_LINES:
@@ -78,8 +78,23 @@ def _rows(path: Path, sheet: int, values: Iterator[Sequence[Any]]) -> Iterator[R
         yield row
 
 
+def _as_text(path: Path, sheet: int, values: Iterator[Sequence[Any]]) -> Iterator[Row]:
+    """Empty rows wait for the next that has cells, as there may be a million before a stray one."""
+    n_empty = 0
+    for cells in values:
+        if not cells:
+            n_empty += 1
+            continue
+        row = _row(path, sheet, cells)
+        yield from repeat((), n_empty)
+        yield row
+        n_empty = 0
+
+
 def _row(path: Path, sheet: int, values: Sequence[Any]) -> Row:
     """openpyxl fills a row up to its last cell, so one far to the right must not be walked."""
+    if values[MAX_CHANNELS + 1 :].count(None) == len(values[MAX_CHANNELS + 1 :]):
+        values = values[: MAX_CHANNELS + 1]  # the rest is only formatted
     n_filled = len(values) - values.count(None)
     if len(values) > MAX_CHANNELS + 1 and 2 * n_filled < len(values):
         from openpyxl.utils import get_column_letter

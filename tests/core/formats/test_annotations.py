@@ -5,7 +5,7 @@ import wfdb
 from support import assert_same_state
 
 from repolar.core import MARKS, Project, RepolarError, read_recording
-from repolar.core.formats.annotation_files import find_annotations
+from repolar.core.formats.annotation_files import find_annotations, read_annotations
 from repolar.core.formats.annotations import gather_annotations
 from repolar.core.formats.wfdb_writer import write_wfdb
 from repolar.core.project.review.annotations import adopt_annotations, compare_annotations
@@ -122,3 +122,26 @@ def test_adopting_marks_sets_them_and_leaves_the_rest(project):
     assert project.results.marks_s("II")[3, T_END] == marks[0][2]
     with pytest.raises(RepolarError, match="no marks for V1"):
         adopt_annotations(project, annotations, global_from="V1")
+
+
+@pytest.mark.parametrize(
+    "order",
+    [
+        "t_on t_peak p_on t_end p_peak p_end",
+        "t_on t_peak p_on p_peak t_end p_end",
+        "t_on p_on p_peak t_peak p_end t_end",
+    ],
+)
+def test_overlapping_waves_are_told_apart_by_their_num(save, tmp_path, order):
+    marks = ["qrs_on", "qrs_peak", "qrs_end", *order.split()]
+    waves = [mark.partition("_")[0] for mark in marks]
+    peaks = {"p": "p", "qrs": "N", "t": "t"}
+    symbols = [
+        {"on": "(", "end": ")"}.get(mark.partition("_")[2], peaks[wave])
+        for mark, wave in zip(marks, waves, strict=True)
+    ]
+    nums = np.array([list(peaks).index(wave) for wave in waves])
+    wfdb.wrann("r", "wave", 10 * np.arange(1, 10), symbols, num=nums, write_dir=str(tmp_path))
+    (found,) = read_annotations(tmp_path / "r.wave", read_recording(save(files.ishne())))
+    ticks = {mark: (250 * times_s).round().tolist() for (_, mark), times_s in found.marks_s.items()}
+    assert ticks == {mark: [10 * n] for n, mark in enumerate(marks, start=1)}

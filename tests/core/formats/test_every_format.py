@@ -4,6 +4,7 @@ import json
 import random
 import re
 
+import device_files as devices
 import ecg_files as files
 import h5py
 import numpy as np
@@ -17,7 +18,9 @@ from repolar.core.formats.annotation_files import read_annotations
 from repolar.core.recording.leads import normalise_names
 from repolar.core.study.inputs import gather_inputs
 
-MUTATED = WRITERS | {
+ALL_WRITERS = WRITERS | devices.WRITERS
+MUTATED = ALL_WRITERS | {
+    "labchart matlab": devices.labchart_matlab,
     "edf with gaps": lambda: files.edf([0, 1, 2, 9, 10, 11], "EDF+D"),
     "compressed scp": lambda: files.scp("own", 1, subtracts=True, decimation=2),
     "clock csv": lambda: files.csv(lambda n: f"12:00:{n / 250:06.3f}")[:4000].encode(),
@@ -46,7 +49,7 @@ def mutated(data, rng):
 @pytest.mark.parametrize("name", MUTATED)
 def test_a_mutated_file_reads_or_is_refused(save, name):
     data, outcomes = MUTATED[name](), set()
-    for seed in range(20 if name in ("sierra", "csv") else 60):
+    for seed in range(20 if name in ("sierra", "csv", *devices.WRITERS) else 60):
         try:
             recording = read_recording(save(mutated(data, random.Random(seed))))
             assert not np.isinf(recording.read(0, 2000)).any()
@@ -72,9 +75,9 @@ def test_mutated_annotations_read_or_are_refused(save):
             assert ((found.beat_s >= 0) & (found.beat_s < 6)).all()
 
 
-@pytest.mark.parametrize("name", [*WRITERS, "open dicom"])
+@pytest.mark.parametrize("name", [*ALL_WRITERS, "open dicom"])
 def test_a_truncated_file_opens_up_to_the_break(save, name):
-    data = files.dicom(open_lengths=True) if name == "open dicom" else WRITERS[name]()
+    data = files.dicom(open_lengths=True) if name == "open dicom" else ALL_WRITERS[name]()
     intact = read_recording(save(data, "whole"))
     cut = read_recording(save(data[: len(data) * 7 // 10 // 2 * 2 + 2]))
     assert "truncated" in cut.warnings[0]
@@ -84,9 +87,9 @@ def test_a_truncated_file_opens_up_to_the_break(save, name):
     np.testing.assert_allclose(np.where(np.isnan(values_mv), expected_mv, values_mv), expected_mv)
 
 
-@pytest.mark.parametrize("name", WRITERS)
+@pytest.mark.parametrize("name", ALL_WRITERS)
 def test_the_patient_stays_in_the_source_file(save, tmp_path, name):
-    path = save(WRITERS[name]())
+    path = save(ALL_WRITERS[name]())
     Project.open(path).save(tmp_path / "p.repolar")
     kept = (tmp_path / "p.repolar").read_bytes() + cli("info", path).stdout_bytes
     assert files.PATIENT.encode() not in kept

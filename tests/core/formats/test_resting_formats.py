@@ -99,3 +99,17 @@ def test_xml_however_it_was_saved(save, encoding):
 def test_bad_xml_names_its_cause(save, text, cause):
     with pytest.raises(RepolarError, match=cause):
         read_recording(save(text))
+
+
+@pytest.mark.parametrize(
+    ("stamp", "start"),
+    [
+        ("20200101235958.000+01", "23:59:58"),
+        ("20200101235958-05:00", "23:59:58"),
+        ("00000000235958", "23:59:58"),
+        ("00000000000000.000", "None"),
+    ],
+)
+def test_aecg_times_with_a_short_zone_or_blanked(save, stamp, start):
+    recording = assert_reads(save(files.aecg().replace(b"20200101235958.000", stamp.encode())))
+    assert str(recording.start_time) == start

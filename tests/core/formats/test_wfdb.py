@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from repolar.core import RepolarError, read_recording
+from repolar.core.formats import wfdb_package
 from repolar.core.study.inputs import gather_inputs
 
 STEPS = np.random.default_rng(1).integers(-100, 100, (1000, 2))
@@ -178,3 +179,14 @@ def test_a_truncated_flac_file_opens_up_to_the_break(tmp_path):
 def test_the_base_time(tmp_path, base):
     path = write(tmp_path, HEADER.replace("1000", f"1000 {base}"))
     assert str(read_recording(path).start_time) == "14:50:55"
+
+
+@pytest.mark.parametrize("changed", [None, lambda file_name: [], lambda **_: [np.zeros(4)]])
+def test_a_change_in_the_wfdb_package_is_not_blamed_on_the_file(tmp_path, monkeypatch, changed):
+    path = write(tmp_path, HEADER.replace("dat 16", "dat 61"))
+    monkeypatch.setattr("wfdb.io._signal._rd_segment", changed)
+    uncached = wfdb_package._decodes_known_samples.__wrapped__
+    monkeypatch.setattr(wfdb_package, "_decodes_known_samples", uncached)
+    with pytest.raises(RepolarError, match=r"wfdb package.*pip install") as refusal:
+        read_recording(path)
+    assert "damaged" not in str(refusal.value)

@@ -6,6 +6,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
 
 from repolar.gui.dialogs.import_dialog import ImportDialog
 
@@ -117,3 +118,39 @@ def test_a_file_that_states_all_opens_at_once_and_can_be_changed(start, tmp_path
     assert user.results.recording.leads == ("V5",)
     assert user.results.events == ((4.5, "Ballón"),)
     assert not (tmp_path / "import-answers.json").exists()
+
+
+def test_a_stated_rate_is_shown_with_its_place_and_can_be_overruled(start, tmp_path):
+    (path := tmp_path / "r.csv").write_text(files.csv())
+    user = start(path)
+    user.window.opening.change_import()
+    dialog = asked(user)
+    assert dialog.stated.text() == "250 Hz, from the times in Time. In mV, from the titles."
+    tick(dialog.overrule)
+    type_into(dialog.rate, "500")
+    heart_rate(user, dialog)
+    assert "overrule the file's 250 Hz" in dialog.notes.text()
+    QTest.mouseClick(dialog.open_button, Qt.MouseButton.LeftButton)
+    assert asked(user) is None
+    assert user.document.project.recording.fs_hz == 500
+    user.window.opening.change_import()
+    dialog = asked(user)
+    tick(dialog.overrule)
+    assert dialog.options.fs_hz is None
+    dialog.reject()
+
+
+def test_rival_rates_are_asked_about_and_raw_steps_calibrated(start, tmp_path):
+    rows = "".join(f"{step + 1024}\n" for step in files.steps()[1])
+    (path := tmp_path / "r.csv").write_text(f"fs: 500\nfs: 250\nII\n{rows}")
+    user = start()
+    user.window.opening.open_path(path)
+    dialog = asked(user)
+    assert any("500 Hz in line 1; 250 Hz" in label.text() for label in dialog.findChildren(QLabel))
+    for field, text in ((dialog.rate, "250"), (dialog.gain, "200"), (dialog.zero, "1024")):
+        type_into(field, text)
+    QTest.keyClick(dialog.unit, Qt.Key.Key_Down)
+    QTest.mouseClick(dialog.open_button, Qt.MouseButton.LeftButton)
+    assert asked(user) is None
+    read_mv = files.whole(user.document.project.recording)
+    np.testing.assert_allclose(read_mv, files.signal_mv()[1:2], atol=1e-5)
