@@ -49,16 +49,20 @@ def as_formerly_read(
             if is_saved_signal(today):
                 return replace(saved, reader=today.reader, path=today.path, options=today.options)
     former = replace(saved, path=opened.path, options=options, is_former_reading=True)
-    with suppress(RecordingError):
-        fallback = None
-        for candidate, faults in _candidates(opened, options, former):
+    names = _names_before_renaming(options, saved)
+    choices = _channel_choices(opened, options, names)
+    for numbers in choices:
+        for candidate, faults in _candidates(opened, options, former, numbers):
             if is_saved_signal(candidate):
-                return _told(candidate, faults)
-            fallback = fallback or (candidate, faults)
-        if fallback and is_same_file():
-            unknown = "its values, which are shown as the file has them and not as analysed"
-            return _told(fallback[0], [*fallback[1], unknown])
-    return None
+                return _told(candidate, _faults(opened, options, former, numbers) + faults)
+    if not (choices and is_same_file()):
+        return None
+    unknown = "its values, which are shown as the file has them and not as analysed"
+    numbers = choices[0]
+    readable = _read_so(
+        former, opened.source.load, numbers, _stated_mv(opened, options, numbers), options
+    )
+    return _told(readable, [*_faults(opened, options, former, numbers), unknown])
 
 
 def _told(recording: Recording, faults: list[str]) -> Recording:
@@ -72,38 +76,33 @@ def _told(recording: Recording, faults: list[str]) -> Recording:
 
 
 def _candidates(
-    opened: OpenedFile, options: ReadOptions, saved: Recording
+    opened: OpenedFile, options: ReadOptions, saved: Recording, numbers: list[int]
 ) -> Iterator[tuple[Recording, list[str]]]:
-    """Each way in which the file may have been read, the likeliest first, with its faults."""
-    source = opened.source
-    names = _names_before_renaming(options, saved)
-    by_user = np.array([_users_factor(options, name) for name in names])
-    for numbers in _channel_choices(opened, options, names):
-        faults = [*_rate_faults(opened, numbers, saved), *_lead_faults(opened, options, numbers)]
-        channels = [source.channels[number] for number in numbers]
-        given_mv = mv_per_unit(options.unit or "") or 1.0
-        stated_mv = np.array([mv_per_unit(channel.unit) or given_mv for channel in channels])
-        if (
-            "aVR" in saved.leads
-            and opened.labels[numbers[saved.leads.index("aVR")]] == INVERTED_AVR
-        ):
-            faults += ["aVR is upside down"] * bool(by_user[saved.leads.index("aVR")] > 0)
-        yield _read_so(saved, source.load, numbers, stated_mv, by_user), faults
-        if source.former_load is not None:
-            unskewed = _read_so(saved, source.former_load, numbers, stated_mv, by_user)
-            yield unskewed, [*faults, "the skew between its leads was not allowed for"]
-        for unit_mv in _UNITS_MV:
-            in_unit = _read_so(saved, source.load, numbers, np.full(len(numbers), unit_mv), by_user)
-            factor = unit_mv / stated_mv[0]
-            yield in_unit, [*faults, f"its amplitudes are {factor:g} times the file's"]
+    """Each way in which these channels may have been read, the likeliest first, and its fault."""
+    source, stated_mv = opened.source, _stated_mv(opened, options, numbers)
+    yield _read_so(saved, source.load, numbers, stated_mv, options), []
+    if source.former_load is not None:
+        unskewed = _read_so(saved, source.former_load, numbers, stated_mv, options)
+        yield unskewed, ["the skew between its leads was not allowed for"]
+    for unit_mv in _UNITS_MV:
+        in_unit = _read_so(saved, source.load, numbers, [unit_mv] * len(numbers), options)
+        factors = " or ".join(dict.fromkeys(f"{unit_mv / own_mv:g}" for own_mv in stated_mv))
+        yield in_unit, [f"its amplitudes are {factors} times the file's"]
+
+
+def _stated_mv(opened: OpenedFile, options: ReadOptions, numbers: list[int]) -> list[float]:
+    """The millivolts in each channel's unit, or in the user's where the file states none."""
+    given_mv = mv_per_unit(options.unit or "") or 1.0
+    return [mv_per_unit(opened.source.channels[number].unit) or given_mv for number in numbers]
 
 
 def _read_so(
-    saved: Recording, load: Loader, numbers: list[int], scales_mv: np.ndarray, factors: np.ndarray
+    saved: Recording, load: Loader, numbers: list[int], scales_mv: list[float], options: ReadOptions
 ) -> Recording:
     """`saved` with these channels for its leads, cut or padded with a gap to its length."""
-    samples = load(numbers, scales_mv.tolist())
-    column = factors.astype(np.float32)[:, None]
+    samples = load(numbers, scales_mv)
+    factors = [_users_factor(options, name) for name in _names_before_renaming(options, saved)]
+    column = np.array(factors, np.float32)[:, None]
 
     def read(start: int, stop: int) -> np.ndarray:
         out_mv = np.full((len(numbers), stop - start), np.nan, np.float32)
@@ -128,29 +127,35 @@ def _spelled(name: str) -> str:
     return normalise_names([name])[0].casefold()
 
 
-def _channel_choices(
-    opened: OpenedFile, options: ReadOptions, names: list[str]
-) -> Iterator[list[int]]:
-    """The channels that the saved leads may have been read from."""
-    channels = opened.source.channels
-    ecg = [n for n, channel in enumerate(channels) if channel.is_ecg] or [*range(len(channels))]
+def _channel_choices(opened: OpenedFile, options: ReadOptions, names: list[str]) -> list[list[int]]:
+    """The channels that the saved leads may have been read from, the likeliest first."""
+    every = list(range(len(opened.labels)))
+    ecg = [number for number in every if opened.source.channels[number].is_ecg] or every
     found = [_number_of(opened, name) for name in names]
-    if options.leads and None in found:
-        with suppress(RecordingError):
+    if options.leads and None in found:  # the names are the user's, in the channels' order
+        with suppress(RecordingError, IndexError):
             named = opened.chosen(options) if options.channels else ecg
-            if len(named) >= len(options.leads):
-                given = normalise_names(options.leads)
-                found = [named[find_name(name, given, "")] for name in names]
-    spare = [number for number in ecg if number not in found]
-    if (n_unknown := found.count(None)) > len(spare):
-        return
-    # Of channels that shared a name, the last was read. Others have only been named anew.
-    fillings = [spare[len(spare) - n_unknown :], spare[:n_unknown]]
-    if n_unknown == 1:
-        fillings += [[number] for number in spare[:_MOST_CHANNELS_TRIED]]
-    choices = [_filled(found, filling) for filling in fillings]
-    choices.append([_last_namesake(opened, number) for number in choices[0]])
-    yield from map(list, dict.fromkeys(map(tuple, choices)))
+            found = [named[find_name(name, normalise_names(options.leads), "")] for name in names]
+    n_unknown, choices = found.count(None), []
+    for pool in (ecg, every):
+        spare = [number for number in pool if number not in found][
+            : n_unknown + _MOST_CHANNELS_TRIED
+        ]
+        # Leads that are named anew stand side by side in the file.
+        for first in range(len(spare) - n_unknown + 1):
+            choices.append(_filled(found, spare[first : first + n_unknown]))
+    # Of channels that shared a name, the last was read.
+    choices += [[_last_namesake(opened, number) for number in choice] for choice in choices[:1]]
+    distinct = [list(choice) for choice in dict.fromkeys(map(tuple, choices))]
+    return [choice for choice in distinct if _can_be_read_together(opened, choice)]
+
+
+def _can_be_read_together(opened: OpenedFile, numbers: list[int]) -> bool:
+    try:
+        opened.source.load(numbers, [1.0] * len(numbers))
+    except RecordingError:
+        return False
+    return True
 
 
 def _number_of(opened: OpenedFile, name: str) -> int | None:
@@ -167,12 +172,30 @@ def _filled(found: list[int | None], filling: list[int]) -> list[int]:
 
 
 def _last_namesake(opened: OpenedFile, number: int) -> int:
-    channels = opened.source.channels
-    return max(n for n, channel in enumerate(channels) if channel == channels[number])
+    names = [channel.name if channel.is_named else "" for channel in opened.source.channels]
+    return max(n for n, name in enumerate(names) if name == names[number])
+
+
+def _faults(
+    opened: OpenedFile, options: ReadOptions, saved: Recording, numbers: list[int]
+) -> list[str]:
+    """Those that do not depend on the values."""
+    names = _names_before_renaming(options, saved)
+    is_upside_down = any(
+        (opened.labels[number], _spelled(name)) == (INVERTED_AVR, "avr")
+        and _users_factor(options, name) > 0
+        for number, name in zip(numbers, names, strict=True)
+    )
+    return [
+        *_rate_faults(opened, numbers, saved),
+        *_lead_faults(opened, options, numbers),
+        *["aVR is upside down"] * is_upside_down,
+    ]
 
 
 def _rate_faults(opened: OpenedFile, numbers: list[int], saved: Recording) -> list[str]:
-    rate = opened.source.rate(numbers)
+    surface = [number for number in numbers if opened.source.channels[number].is_ecg]
+    rate = opened.source.rate(surface or numbers)
     if rate.doubt:
         return [f"it was read at {saved.fs_hz:.8g} Hz, but the file {rate.doubt}"]
     if rate.fs_hz is None or math.isclose(rate.fs_hz, saved.fs_hz, rel_tol=_SAME_RATE):

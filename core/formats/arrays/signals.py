@@ -44,8 +44,8 @@ _SIGNAL = re.compile(
 )
 _AXES = ("x", "y")  # as names of variables, more often those of a plot than Frank's leads
 _PHYSIONET_DOUBT = (
-    "has only raw steps, as PhysioNet's files do without their header: put its .hea file beside "
-    "it, or give the --gain and --zero that stand there, and the rate"
+    "has only raw steps, as PhysioNet's files do: put its .hea file beside it, or take the steps "
+    "per mV (--gain) and the zero (--zero) from there"
 )
 
 

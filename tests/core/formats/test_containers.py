@@ -138,7 +138,7 @@ def test_matlab_level_4_in_either_byte_order(save):
 
 def test_physionets_matlab_file_without_its_header_takes_gain_and_zero(tmp_path):
     savemat(path := tmp_path / "r.mat", {"val": (steps()[:2] + 1024).astype(np.int16)}, format="4")
-    with pytest.raises(RepolarError, match=r"\.hea.*--gain and --zero"):
+    with pytest.raises(RepolarError, match=r"\.hea.*--gain.*--zero"):
         read_recording(path)
     assert_reads(path, TWO, n_warnings=1, fs_hz=250, gain=200, zero=1024, leads=TWO)
 

@@ -34,6 +34,13 @@ def two_rates(save):
     return path, signal_mv()[:1], 500, ["ecg"]
 
 
+def two_structures(save):
+    belt = {"data": signal_mv()[0], "fs": 500, "unit": "V"}
+    variables = {"resp": belt, "ecg": {"data": signal_mv()[1], "fs": 250, "unit": "mV"}}
+    savemat(path := save(b"", "r.mat"), variables)
+    return path, 1000 * signal_mv()[:2].astype(np.float32), 500, ["data", "data (2)"]
+
+
 def rival_rates(save):
     rows = "".join(f"{value:.3f}\n" for value in signal_mv()[0])
     return save(f"fs: 500\nfs: 250\nI (mV)\n{rows}"), signal_mv()[:1], 500, ["I"]
@@ -77,6 +84,7 @@ def skew(save):
     ("case", "fault"),
     [
         (two_rates, "read at 500 Hz, but has 250 Hz by the variable fs_ecg"),
+        (two_structures, "250 Hz by the variable ecg.fs; resp.data may be no surface"),
         (rival_rates, "more than one sampling rate"),
         (other_unit, "1000 times"),
         (thousands, "shown as the file has them"),
