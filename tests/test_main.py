@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -55,6 +56,30 @@ def test_no_display_points_to_batch(variables):
     assert result.returncode == 1
     assert "display" in result.stderr
     assert "repolar batch" in result.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems bring Qt's libraries along")
+def test_missing_libraries_are_named_with_their_command(monkeypatch):
+    listing = "libxcb.so.1 => /lib/libxcb.so.1\nlibxkbcommon-x11.so.0 => not found\n"
+    monkeypatch.setattr("subprocess.run", lambda *_, **__: SimpleNamespace(stdout=listing))
+    monkeypatch.setattr("shutil.which", lambda name: name in ("ldd", "apt-get"))
+    monkeypatch.setattr("gc.disable", lambda: None)
+    monkeypatch.setenv("QT_QPA_PLATFORM", "xcb")
+    monkeypatch.setitem(sys.modules, "PySide6.QtWidgets", None)
+    assert cli("window", "--demo").stderr.splitlines()[:2] == [
+        "repolar: Qt needs system libraries that are missing: libxkbcommon-x11.so.0. "
+        "Run this, then try again:",
+        "  sudo apt-get update && sudo apt-get install -y --no-install-recommends "
+        "libxkbcommon-x11-0",
+    ]
+
+
+def test_output_in_a_narrow_code_page_does_not_crash(tmp_path):
+    np.save(path := tmp_path / "Łódź.npy", np.sin(np.arange(900) / 9))
+    command = [sys.executable, "-m", "repolar.main", "info", path, "--fs", "250", "--unit", "mV"]
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    result = subprocess.run(command, env=environment, capture_output=True, check=True)
+    assert "\\u0141ód\\u017a" in result.stdout.decode("cp1252")
 
 
 def test_reader_flags(tmp_path):

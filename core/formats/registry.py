@@ -49,7 +49,8 @@ def _open_archive(path: Path) -> OpenedFile:
         return replace(samples, reader=read)
 
     warnings = (TRUNCATED,) * unpacked.is_cut + source.warnings
-    return OpenedFile(path, file_format.name, replace(source, load=load, warnings=warnings))
+    kept = replace(source, load=load, warnings=warnings, former_load=None)
+    return OpenedFile(path, file_format.name, kept)
 
 
 def _only_record(unpacked: Unpacked) -> Path:

@@ -36,11 +36,11 @@ def turned_lines(path: Path, start: bytes) -> list[str] | None:
 
 def turned(path: Path, rows: Sequence[Row]) -> list[Row]:
     """A row of titles if the rows begin with labels, then a row for each sample."""
-    labels, samples = [], []
-    for row in rows:
-        label = list(takewhile(_is_label, row[:_MOST_LABEL_CELLS]))
-        labels.append(" ".join(map(tidy, label)).strip())
-        samples.append(row[len(label) :])
+    n_labels = [len(list(takewhile(_is_label, row[:_MOST_LABEL_CELLS]))) for row in rows]
+    if len({len(row) for row in rows}) == 1:  # then an empty first sample is no label
+        n_labels = [min(n_labels)] * len(rows)
+    labels = [" ".join(map(tidy, row[:n])).strip() for row, n in zip(rows, n_labels, strict=True)]
+    samples = [row[n:] for row, n in zip(rows, n_labels, strict=True)]
     if len(lengths := sorted({len(row) for row in samples})) > 1:
         raise RecordingError(
             f"{path.name} has its samples along rows, and the rows differ in length "
@@ -64,7 +64,7 @@ def _is_label(cell: str) -> bool:
 
 
 def _cells(line: str) -> Row:
-    line = line.strip(" []").rstrip(" \t,;")
+    line = line.strip(" []")
     start = line[:_TELLING_CHARACTERS]
     separator = next((s for s in ('","', "\t", ";", "|", ", ") if start.count(s) > 20), None)
     if separator is None and start.count(",") > 20 >= start.count(" "):

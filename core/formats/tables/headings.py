@@ -22,39 +22,51 @@ _LONGEST_KNOWN_TITLE = 24  # characters; a longer one is a sentence
 def find_headings(
     path: Path, above: list[Row], kinds: list[Kind]
 ) -> tuple[list[str], list[str], int]:
-    """Each column's title and unit, and how many of the rows above the numbers gave them."""
+    """Each column's title and unit, and how many of the rows above the numbers gave them.
+
+    The rows are taken upwards from the numbers: maybe one of units, then one of titles.
+    """
     width, used = len(kinds), [n for n, kind in enumerate(kinds) if kind != "empty"]
-    titles, units, n_used = [""] * width, [""] * width, 0
-    for row in reversed(above):
-        row = [row[0].lstrip("#% "), *row[1:]]
-        row = row[1:] if len(row) > width and not row[0] else row
+    no_titles, units, n_rows = [""] * width, [""] * width, 0
+    for written in reversed(above):
+        row = _without_comment_sign(written, width)
         filled = [cell for cell in row if cell]
-        if all(set(cell) <= set("-=_ ") for cell in filled):
+        if all(set(cell) <= set("-=_ ") for cell in filled):  # a rule
             continue
-        key = row[0].rstrip(":= ")
-        if len(used) <= 2 and (_PERSONAL.fullmatch(key) or UNIT_KEY.match(key)):
-            break  # a line of the preamble, such as "Unit,mV"
-        if len(row) == width - 1 > 0 and len(filled) == len(row) and any(map(names_ecg, row)):
-            row = ["", *row]  # R writes no title over its row names
-        elif not len(used) - 1 <= len(filled) <= max(len(used) + 1, width):
-            if sum(map(_is_only_lead, filled)) > 1 and not _LIST_KEY.fullmatch(row[0]):
-                raise RecordingError(
-                    f"{path.name} has {len(filled)} titles over {len(used)} columns of numbers. "
-                    "If it has decimal commas, save it with semicolons between the columns."
-                )
-            if not any(is_unit(cell.strip("()[]")) for cell in filled):
-                break
-        row = [*row, *[""] * width][:width]
-        bare = [cell.strip("()[] ") if cell.startswith(("(", "[")) else cell for cell in row]
-        if not any(units) and not any(titles) and _is_unit_row(bare):
-            units, n_used = bare, n_used + 1
-        elif len(used) > 1 and len(filled) == 1 and row[used[0]]:
-            break  # a title of the whole table
-        elif len(used) > 2 or any(map(_is_known_title, filled)):
-            return row, units, n_used + 1
-        else:
+        if (cells := _over_the_columns(path, row, width, len(used))) is None:
             break
-    return titles, units, n_used
+        bare = [cell.strip("()[] ") if cell.startswith(("(", "[")) else cell for cell in cells]
+        if not any(units) and _is_unit_row(bare):
+            units, n_rows = bare, n_rows + 1
+            continue
+        titles_whole_table = len(used) > 1 and len(filled) == 1 and cells[used[0]]
+        if not titles_whole_table and (len(used) > 2 or any(map(_is_known_title, filled))):
+            return cells, units, n_rows + 1
+        break
+    return no_titles, units, n_rows
+
+
+def _without_comment_sign(row: Row, width: int) -> list[str]:
+    cells = [row[0].lstrip("#% "), *row[1:]]
+    return cells[1:] if len(cells) > width and not cells[0] else cells
+
+
+def _over_the_columns(path: Path, row: list[str], width: int, n_used: int) -> list[str] | None:
+    """The row with a cell for each column; None if it is a line of the preamble."""
+    filled, key = [cell for cell in row if cell], row[0].rstrip(":= ")
+    if n_used <= 2 and (_PERSONAL.fullmatch(key) or UNIT_KEY.match(key)):  # such as "Unit,mV"
+        return None
+    if len(row) == width - 1 > 0 and len(filled) == len(row) and any(map(names_ecg, row)):
+        return ["", *row]  # R writes no title over its row names
+    if not n_used - 1 <= len(filled) <= max(n_used + 1, width):
+        if sum(map(_is_only_lead, filled)) > 1 and not _LIST_KEY.fullmatch(row[0]):
+            raise RecordingError(
+                f"{path.name} has {len(filled)} titles over {n_used} columns of numbers. "
+                "If it has decimal commas, save it with semicolons between the columns."
+            )
+        if not any(is_unit(cell.strip("()[]")) for cell in filled):
+            return None
+    return [*row, *[""] * width][:width]
 
 
 def is_lead(title: str) -> bool:

@@ -227,7 +227,7 @@ WRITERS = {
     "kardia": kardia,
     "mfer": mfer,
     "bard": bard,
-    "labchart text": labchart_text,
+    "labchart text": lambda: labchart_text([0, 3]),
     "matlab 4": matlab4,
 }
 """Those that can be read up to a break."""

@@ -231,31 +231,15 @@ def _own_code(value):
     return f"101{value % 4096:012b}0" if value else "0"
 
 
-_OWN_TABLES = struct.pack(
-    "<H" + "HBBBhIBBBhI" * 2,
-    2,
-    2,
-    1,
-    1,
-    1,
-    0,
-    0,
-    2,
-    2,
-    0,
-    2,
-    0b01,
-    2,
-    1,
-    13,
-    1,
-    0,
-    1,
-    1,
-    1,
-    0,
-    1,
-    0,
+def _huffman_table(*codes):
+    """Each code is its prefix's bits, all its bits, 0 to switch tables, a value, and the prefix."""
+    return struct.pack("<H", len(codes)) + b"".join(struct.pack("<BBBhI", *c) for c in codes)
+
+
+_OWN_TABLES = (
+    struct.pack("<H", 2)
+    + _huffman_table((1, 1, 1, 0, 0), (2, 2, 0, 2, 0b01))
+    + _huffman_table((1, 13, 1, 0, 1), (1, 1, 0, 1, 0))
 )
 
 

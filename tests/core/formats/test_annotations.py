@@ -42,10 +42,14 @@ def test_wfdb_beats_past_long_pauses_and_notes(annotate):
 def test_wfdb_brackets_belong_to_the_peak_that_they_touch(annotate):
     (found,) = annotate("man", range(100, 200, 10), "(p(N)t)u)N")
     assert listed(found) == {
-        ("global", "p_on"): [0.4], ("global", "p_peak"): [0.44], ("global", "qrs_on"): [0.48],
-        ("global", "qrs_peak"): [0.52, 0.76], ("global", "qrs_end"): [0.56],
-        ("global", "t_peak"): [0.6], ("global", "t_end"): [0.64],
-    }  # fmt: skip
+        ("global", "p_on"): [0.4],
+        ("global", "p_peak"): [0.44],
+        ("global", "qrs_on"): [0.48],
+        ("global", "qrs_peak"): [0.52, 0.76],
+        ("global", "qrs_end"): [0.56],
+        ("global", "t_peak"): [0.6],
+        ("global", "t_end"): [0.64],
+    }
 
 
 def test_wfdb_marks_of_single_leads(annotate):
@@ -87,8 +91,10 @@ def test_aecg_marks_in_absolute_and_relative_time(save):
     (found,) = find_annotations(read_recording(path))
     assert found.name == "r.bin, set 1 (person)"
     assert listed(found) == {
-        ("global", "qrs_on"): [1.9], ("global", "t_end"): [2.3], ("aVL", "t_peak"): [2.2],
-    }  # fmt: skip
+        ("global", "qrs_on"): [1.9],
+        ("global", "t_end"): [2.3],
+        ("aVL", "t_peak"): [2.2],
+    }
 
 
 def test_adopting_beats_is_one_step_within_the_annotated_span(project, study_header):

@@ -165,6 +165,14 @@ def test_samples_along_rows(save, text):
     assert_reads(save(text()), TWO)
 
 
+def test_an_empty_cell_in_a_row_is_a_gap_at_its_place(save):
+    _, times, *leads = (line.split(",") for line in along_rows(",").splitlines())
+    expected_mv = signal_mv()[:2].copy()
+    leads[0][1] = leads[1][-1] = ""
+    expected_mv[0, 0] = expected_mv[1, -1] = np.nan
+    assert_reads(save("\n".join(map(",".join, [times, *leads]))), TWO, expected_mv)
+
+
 def test_rows_without_labels_and_rows_in_a_workbook(save, tmp_path):
     facts = {"fs_hz": 250, "unit": "mV"}
     assert_reads(save(str(signal_mv()[0].tolist())), ["I"], leads=["I"], **facts)

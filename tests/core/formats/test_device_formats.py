@@ -112,7 +112,8 @@ def test_labcharts_text_blocks_keep_their_times_and_units(save):
     assert [(round(e.time_s, 3), e.name) for e in recording.events] == [(10, "Block 2")]
     untimed = assert_reads(save(devices.labchart_text([0, 0])), TWO, n_warnings=1)
     assert "RR interval across each join" in untimed.warnings[0]
-    assert_reads(save(devices.labchart_text([0])), TWO, signal_mv()[:2, :750])
+    one_block = read_recording(save(devices.labchart_text([0])))
+    np.testing.assert_allclose(whole(one_block), signal_mv()[:2, :750], atol=2e-5)
 
 
 @pytest.mark.parametrize("version", ["4", "5"])

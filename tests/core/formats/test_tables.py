@@ -158,9 +158,13 @@ def test_apple_watch_in_any_language(save, keys, rate, comma):
 
 def test_opensignals_counts_become_millivolts(save):
     device = {
-        "device": "biosignalsplux", "sampling rate": 250, "column": ["nSeq", "DI", "CH1", "CH2"],
-        "label": ["CH1", "CH2"], "sensor": ["EDA", "ECG"], "resolution": [16, 12],
-    }  # fmt: skip
+        "device": "biosignalsplux",
+        "sampling rate": 250,
+        "column": ["nSeq", "DI", "CH1", "CH2"],
+        "label": ["CH1", "CH2"],
+        "sensor": ["EDA", "ECG"],
+        "resolution": [16, 12],
+    }
     counts = 2048 + files.steps()[0]
     head = f"# OpenSignals Text File Format\n# {json.dumps({'00:07': device})}\n# EndOfHeader\n"
     path = save(head + "".join(f"{n}\t0\t7\t{count}\t\n" for n, count in enumerate(counts)))

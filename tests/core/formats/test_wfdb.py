@@ -25,9 +25,16 @@ def test_any_span_equals_the_wfdb_package(tmp_path, fmt):
     signal_mv = STEPS / 200
     signal_mv[500, 1] = np.nan
     wfdb.wrsamp(
-        "r", 250, ["mV"] * 2, ["II", "V5"], signal_mv,
-        fmt=[fmt] * 2, adc_gain=[200] * 2, baseline=[3, -7], write_dir=str(tmp_path),
-    )  # fmt: skip
+        "r",
+        250,
+        ["mV"] * 2,
+        ["II", "V5"],
+        signal_mv,
+        fmt=[fmt] * 2,
+        adc_gain=[200] * 2,
+        baseline=[3, -7],
+        write_dir=str(tmp_path),
+    )
     expected = wfdb.rdrecord(str(tmp_path / "r")).p_signal.T
     recording = read_recording(tmp_path / "r")
     for start, stop in [(0, 1000), (333, 777), (999, 1000)]:
@@ -163,9 +170,16 @@ def test_any_file_of_a_record_opens_the_whole_record(tmp_path):
 def test_a_truncated_flac_file_opens_up_to_the_break(tmp_path):
     signal_mv = np.tile(STEPS, (20, 1)) / 200
     wfdb.wrsamp(
-        "r", 250, ["mV"] * 2, ["II", "V5"], signal_mv,
-        fmt=["516"] * 2, adc_gain=[200] * 2, baseline=[0, 0], write_dir=str(tmp_path),
-    )  # fmt: skip
+        "r",
+        250,
+        ["mV"] * 2,
+        ["II", "V5"],
+        signal_mv,
+        fmt=["516"] * 2,
+        adc_gain=[200] * 2,
+        baseline=[0, 0],
+        write_dir=str(tmp_path),
+    )
     data = (tmp_path / "r.dat").read_bytes()
     (tmp_path / "r.dat").write_bytes(data[: len(data) // 2])
     recording = read_recording(tmp_path / "r")

@@ -22,9 +22,18 @@ def limb_leads():
 
 @pytest.mark.parametrize(
     ("stored", "expected"),
-    [("avr", "aVR"), ("Lead II", "II"), ("ECG_V1", "V1"), ("vx", "X"), ("MLII", "MLII"),
-     ("MDC_ECG_LEAD_aVF", "aVF"), ("ECG 1", "ECG 1"), ("", "ECG1"), ("global", "global (2)")],
-)  # fmt: skip
+    [
+        ("avr", "aVR"),
+        ("Lead II", "II"),
+        ("ECG_V1", "V1"),
+        ("vx", "X"),
+        ("MLII", "MLII"),
+        ("MDC_ECG_LEAD_aVF", "aVF"),
+        ("ECG 1", "ECG 1"),
+        ("", "ECG1"),
+        ("global", "global (2)"),
+    ],
+)
 def test_lead_spellings(stored, expected):
     assert normalise_names([stored]) == (expected,)
 

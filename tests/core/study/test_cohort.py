@@ -102,6 +102,24 @@ def test_a_table_of_groups_reads_alike_however_it_was_saved(tmp_path, text, enco
 
 
 @pytest.mark.parametrize(
+    "rows",
+    [
+        '100.0,a,"1,312.25"\nLo\u0301dz\u0301,b,',
+        '"100,0",a,"1.312,25"\nL\u00f3d\u017a,b,',
+    ],
+)
+def test_names_and_times_as_other_programs_write_them(tmp_path, rows):
+    (tmp_path / "g.csv").write_text(f"record,group,onset_s\n{rows}", "utf-8")
+    for accented in ("L\u00f3d\u017a", "Lo\u0301dz\u0301"):
+        first, second = read_design(tmp_path / "g.csv", ["100", "1000", accented]).members
+        assert (first.record, first.events_s, second.record) == (
+            "100",
+            {"onset": 1312.25},
+            accented,
+        )
+
+
+@pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("name,group\na,x", "needs a header"),
