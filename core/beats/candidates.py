@@ -70,7 +70,10 @@ def _quiet_levels(blocks: np.ndarray) -> np.ndarray:
     ordered = np.sort(blocks[:, :, ::5], axis=2)
     quiet = ordered[:, :, ordered.shape[2] // 3]
     # Beside a gap or an end, a noisy lead would pass for a quiet one.
-    return np.where(ordered[:, :, 0] == 0, _or_neighbours(quiet), quiet)
+    quiet = np.where(ordered[:, :, 0] == 0, _or_neighbours(quiet), quiet)
+    # Smoothed, it matters less where the blocks happen to begin.
+    quiet[:, 1:-1] = (quiet[:, :-2] + 2 * quiet[:, 1:-1] + quiet[:, 2:]) / 4
+    return quiet
 
 
 def _or_neighbours(values: np.ndarray) -> np.ndarray:

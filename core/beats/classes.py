@@ -33,7 +33,7 @@ CONTEXT_S = 120.0
 # beats are low, since it costs less to leave out a normal beat than to measure an ectopic one.
 _SURE_ARTEFACT, _LIKELY_ARTEFACT = 0.8, 0.45
 _LIKELY_VENTRICULAR = 0.4
-_POSSIBLE_FUSION = 0.25
+_POSSIBLE_FUSION = 0.33
 _POSSIBLE_PREMATURE = 0.35
 
 _KIND_OF_CHANCE = np.array([NORMAL, SUPRAVENTRICULAR, VENTRICULAR, FUSION, ARTEFACT])

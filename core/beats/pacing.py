@@ -28,7 +28,9 @@ _LEAST_LATE = 0.3
 _METRONOMIC_CHANGE = 0.005  # of RR, from beat to beat
 
 _PACING_REACH_S = 60.0
-_ESCAPE_SHARES = (0.92, 1.15)  # of the pacing interval; tape speed alone wavers by 5%
+# A beat may come this much short of the pacing interval: three times the interval's own scatter,
+# which is next to none in a digital recording and 3% on tape. Hysteresis may add the last.
+_TIMES_SCATTER, _LEAST_SHORTFALL, _MOST_SHORTFALL, _MOST_EXCESS = 3.0, 0.02, 0.08, 0.15
 
 
 class Onset(NamedTuple):
@@ -74,7 +76,9 @@ def come_at_the_pacing_interval(time_s: np.ndarray, is_paced: np.ndarray) -> np.
     """
     rr_s = np.diff(time_s, prepend=np.nan)
     share = rr_s / windowed_median(time_s, np.where(is_paced, rr_s, np.nan), _PACING_REACH_S)
-    return (share > _ESCAPE_SHARES[0]) & (share < _ESCAPE_SHARES[1])
+    scatter = np.nanmedian(np.abs(share[is_paced] - 1))
+    shortfall = np.clip(_TIMES_SCATTER * scatter, _LEAST_SHORTFALL, _MOST_SHORTFALL)
+    return (share > 1 - shortfall) & (share < 1 + _MOST_EXCESS)
 
 
 def _is_paced(
@@ -90,7 +94,7 @@ def _is_paced(
     is_metronomic = np.median(np.abs(np.diff(rr_s)) / rr_s[1:]) < _METRONOMIC_CHANGE
     has_spike = onset.sharpness > 5 and onset.bend > 0.35 and onset.duration_s > 0.09
     has_blunted_spike = onset.sharpness > 2.5 and onset.bend > 0.12 and onset.duration_s > 0.14
-    has_step = onset.sharpness > 1.2 and onset.bend > 0.25 and onset.duration_s > 0.14
+    has_step = onset.sharpness > 1 and onset.bend > 0.25 and onset.duration_s > 0.14
     return bool(has_spike or has_blunted_spike or (has_step and is_metronomic))
 
 

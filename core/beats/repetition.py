@@ -1,7 +1,7 @@
 """The quality of each lead at each beat, by whether the lead's beats repeat.
 
-In each lead a beat has a twin: the beat of its section whose QRS complex is most like its own.
-What the heart makes is in both. What differs, over several beats in a row, is noise, however
+In each lead a beat has a twin: the one nearby, in its section, whose QRS complex is most like its
+own. What the heart makes is in both. What differs, over several beats in a row, is noise, however
 slow or smooth it is.
 """
 
@@ -11,6 +11,9 @@ import numpy as np
 
 from ..kernels import kernel, ranked, sum_kernel
 from .waves import QRS_LENGTH, SLOW_STEP, cut_slow
+
+NEIGHBOURS = 10
+"""A beat is compared with this many on either side."""
 
 _WHOLE_FIRST, _WHOLE_LENGTH = -32, 36  # from 128 ms before the beat to 448 ms after
 _NEXT_BEAT_SAMPLES = 45  # the comparison stops 180 ms before the next beat, short of its P wave
@@ -84,7 +87,7 @@ def _find_twins(
                 distances[beat] = np.inf
                 twins[first + beat, lead] = first + beat
             for beat in range(count):
-                for other in range(beat):
+                for other in range(max(beat - NEIGHBOURS, 0), beat):
                     distance = np.float32(0)
                     for k in range(QRS_LENGTH):
                         step = qrs_mv[first + beat, lead, k] - qrs_mv[first + other, lead, k]

@@ -1,19 +1,20 @@
 """Templates: the mean of the beats of one section that have one QRS shape."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..conditioning.clean import WORKING_HZ
 from ..kernels import kernel, sum_kernel
 from .likeness import least_likeness
-from .repetition import LeadQuality
-from .waves import QRS_LENGTH, cut_p, cut_padded_qrs
+from .repetition import NEIGHBOURS, LeadQuality
+from .waves import QRS_LENGTH, cut_p, cut_padded_qrs, products
 
 
 @dataclass(frozen=True, eq=False)
 class Templates:
-    """One entry per template, by section and there by falling count. A lone beat has its own."""
+    """One entry per template, in order of section. A lone beat has its own."""
 
     section: np.ndarray
     time_s: np.ndarray
@@ -30,6 +31,15 @@ class Templates:
     width_s: np.ndarray
 
 
+class _Complexes(NamedTuple):
+    """The QRS windows, and per beat and lead their sums of squares, weights and noise."""
+
+    qrs_mv: np.ndarray
+    power: np.ndarray
+    weights: np.ndarray
+    noise_mv: np.ndarray
+
+
 def make_templates(
     signal_mv: np.ndarray,
     samples: np.ndarray,
@@ -43,7 +53,8 @@ def make_templates(
 
     `samples` are the beats' places in `signal_mv`, and `extent_s` is beat x (lead in, lead out).
     """
-    template, section = _sort_by_shape(qrs_mv, quality.weights, quality.noise_mv, edges)
+    complexes = _Complexes(qrs_mv, products(qrs_mv, qrs_mv), quality.weights, quality.noise_mv)
+    template, section = _sort_by_shape(complexes, edges)
     count = np.bincount(template)
     lead_in_s = medians_by(template, extent_s[:, 0])
     p_mv = cut_p(signal_mv, samples - WORKING_HZ * lead_in_s[template])
@@ -69,62 +80,48 @@ def medians_by(numbers: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 @sum_kernel
-def _sort_by_shape(
-    qrs_mv: np.ndarray, weights: np.ndarray, noise_mv: np.ndarray, edges: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def _sort_by_shape(complexes: _Complexes, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each beat's template, and each template's section.
 
-    The beat with the most lookalikes founds a template with them; and so on among the rest.
+    The beat that is most like its neighbours founds a template, which takes all its lookalikes in
+    the section; and so on among the rest.
     """
-    template, sections = np.full(len(qrs_mv), -1), np.empty(len(qrs_mv), np.int64)
-    n_templates = 0
+    n_beats = len(complexes.qrs_mv)
+    template, sections, n_templates = np.full(n_beats, -1), np.empty(n_beats, np.int64), 0
+    support = np.zeros(n_beats)
     for section in range(len(edges) - 1):
         first, stop = edges[section], edges[section + 1]
-        kinship = _kinship(qrs_mv[first:stop], weights[first:stop], noise_mv[first:stop])
-        own, n_left = template[first:stop], stop - first
-        support = np.zeros(len(own))
-        for beat in range(len(own)):
-            for other in range(len(own)):
-                support[beat] += kinship[beat, other]
-        while n_left:
-            founder = -1
-            for beat in range(len(own)):
-                if own[beat] < 0 and (founder < 0 or support[beat] > support[founder] + 1e-6):
-                    founder = beat
-            for beat in range(len(own)):
-                if own[beat] < 0 and kinship[founder, beat] > 0:
-                    own[beat] = n_templates
-                    n_left -= 1
-                    for other in range(len(own)):
-                        support[other] -= kinship[beat, other]
+        for beat in range(first, stop):
+            for other in range(max(beat - NEIGHBOURS // 2, first), beat):
+                kinship = _kinship(complexes, beat, other)
+                support[beat] += kinship
+                support[other] += kinship
+        for _ in range(first, stop):
+            founder = first + int(support[first:stop].argmax())
+            if template[founder] >= 0:
+                break
+            for beat in range(first, stop):
+                if template[beat] < 0 and (beat == founder or _kinship(complexes, founder, beat)):
+                    template[beat], support[beat] = n_templates, -1
             sections[n_templates] = section
             n_templates += 1
     return template, sections[:n_templates]
 
 
 @sum_kernel
-def _kinship(qrs_mv: np.ndarray, weights: np.ndarray, noise_mv: np.ndarray) -> np.ndarray:
-    """Beat x beat: 0 for two shapes, and for one shape rising to 1 with their likeness."""
-    n_beats, n_leads = weights.shape
-    kinship, powers = np.empty((n_beats, n_beats), np.float32), np.zeros_like(weights)
-    for beat in range(n_beats):
-        kinship[beat, beat] = 1
-        for lead in range(n_leads):
-            for k in range(QRS_LENGTH):
-                powers[beat, lead] += qrs_mv[beat, lead, k] ** 2
-        for other in range(beat):
-            shared, power, noise = np.float32(0), np.float32(1e-9), np.float32(0)
-            for lead in range(n_leads):
-                weight, product = min(weights[beat, lead], weights[other, lead]), np.float32(0)
-                for k in range(QRS_LENGTH):
-                    product += qrs_mv[beat, lead, k] * qrs_mv[other, lead, k]
-                shared += weight * product
-                power += weight * (powers[beat, lead] + powers[other, lead])
-                noise += weight * (noise_mv[beat, lead] ** 2 + noise_mv[other, lead] ** 2)
-            least = least_likeness(float(QRS_LENGTH * noise), float(power))
-            kinship[beat, other] = max(float(2 * shared / power - least) / (1 - least), 0.0)
-            kinship[other, beat] = kinship[beat, other]
-    return kinship
+def _kinship(complexes: _Complexes, one: int, other: int) -> float:
+    """0 for beats of two shapes, and for one shape rising to 1 with their likeness."""
+    qrs_mv, powers, weights, noise_mv = complexes
+    shared, power, noise = 0.0, 1e-9, 0.0
+    for lead in range(qrs_mv.shape[1]):
+        weight, product = min(weights[one, lead], weights[other, lead]), np.float32(0)
+        for k in range(QRS_LENGTH):
+            product += qrs_mv[one, lead, k] * qrs_mv[other, lead, k]
+        shared += weight * product
+        power += weight * (powers[one, lead] + powers[other, lead])
+        noise += weight * (noise_mv[one, lead] ** 2 + noise_mv[other, lead] ** 2)
+    least = least_likeness(QRS_LENGTH * noise, power)
+    return max((2 * shared / power - least) / (1 - least), 0.0)
 
 
 @kernel

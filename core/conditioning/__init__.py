@@ -1,1 +1,1 @@
-"""Mains removal, low-pass filtering and baseline correction."""
+"""Mains removal, low-pass filtering, baseline correction and the quality of each lead."""

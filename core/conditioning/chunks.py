@@ -9,9 +9,9 @@ import numpy as np
 from ..kernels import between
 from .clean import WORKING_HZ
 
-CHUNK_S = 600
+CHUNK_S = 600  # twelve leads of this length take 7 MB
 BLOCK_S = 30
-_BEAT_REACH_S = 1.5
+_BEAT_REACH_S = 1.5  # no wave of a beat lies further from it
 
 
 @dataclass(frozen=True)
@@ -48,16 +48,19 @@ def block_numbers(time_s: np.ndarray, duration_s: float) -> np.ndarray:
 
 
 def equal_runs(sorted_keys: np.ndarray) -> list[slice]:
+    """A slice for each run of equal keys."""
     edges = np.flatnonzero(np.diff(sorted_keys, prepend=-np.inf, append=np.inf))
     return [slice(*run) for run in pairwise(edges.tolist())]
 
 
 def chunk_around(time_s: np.ndarray, own: slice, context_s: float) -> BeatChunk:
+    """The `own` beats among those at `time_s`, with the beats within `context_s` of them."""
     context = between(time_s, time_s[own.start] - context_s, time_s[own.stop - 1] + context_s)
     return chunk_of(time_s, own, context)
 
 
 def chunk_of(time_s: np.ndarray, own: slice, context: slice) -> BeatChunk:
+    """The `own` and `context` beats among those at `time_s`, and the samples that they need."""
     return BeatChunk(
         own=own,
         context=context,

@@ -18,11 +18,11 @@ from .tiles import TILE, TileCache
 WORKING_HZ = 250
 """The rate for which the wavelet filters are defined. Marks fall between its samples."""
 
-_LONGEST_BRIDGED_GAP_S = 0.012
-_PIECE_VALUES = 500_000
+_LONGEST_BRIDGED_GAP_S = 0.012  # too short to hide a wave
+_PIECE_VALUES = 500_000  # filtered at once, so that they stay in the processor's cache
 _WINDOW = quality.WINDOW_S * WORKING_HZ
 _TILES_AT_ONCE = 30 * TILE
-_UNSEEN = 255
+_UNSEEN = 255  # the quality of a window that has not been filtered yet
 
 
 class LeadSpans(NamedTuple):
@@ -82,7 +82,7 @@ class CleanSignal:
         return view
 
     def read(self, start: int, stop: int) -> np.ndarray:
-        """Stored lead x sample in mV; NaN in and beside gaps, and past either end."""
+        """Stored lead x working sample in mV; NaN in and beside gaps, and past either end."""
         result = np.empty((len(self.recording.leads), stop - start), np.float32)
         first = min(max(start, 0), stop)
         last = max(min(stop, self.n_samples), first)
@@ -97,7 +97,10 @@ class CleanSignal:
         return result
 
     def quality(self, progress: Progress = no_progress) -> np.ndarray:
-        """Window x stored lead, as indices into `QUALITIES`. It is noted while filtering."""
+        """Window x stored lead, as indices into `QUALITIES`. It is noted while filtering.
+
+        Artefact is not among them: only the beats show it.
+        """
         unseen = np.flatnonzero(self._quality[:, 0] == _UNSEEN) * _WINDOW // _TILES_AT_ONCE
         for part in reported(np.unique(unseen).tolist(), "Checking the signal", progress):
             self.read(part * _TILES_AT_ONCE, (part + 1) * _TILES_AT_ONCE)

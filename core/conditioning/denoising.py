@@ -2,11 +2,11 @@
 
 import numpy as np
 
-BLOCK = 512
+BLOCK = 512  # working samples that share a threshold: about 2 s
 MARGIN = 2 * BLOCK
-_LEVELS = 3
-_NOISE_LEVEL = 2
-_SD_PER_MEDIAN = 1 / 0.6745
+_LEVELS = 3  # down to 16 Hz, which leaves P and T waves alone
+_NOISE_LEVEL = 2  # 31 to 62 Hz: the finest level that the low-pass filter has left noise in
+_SD_PER_MEDIAN = 1 / 0.6745  # of the absolute values of Gaussian noise
 
 
 def denoise(signal_mv: np.ndarray) -> np.ndarray:
@@ -24,7 +24,7 @@ def denoise(signal_mv: np.ndarray) -> np.ndarray:
         lead_mv[gap] = np.interp(np.flatnonzero(gap), known, lead_mv[known]) if len(known) else 0
     smooth, *details = pywt.swt(filled_mv, "sym4", _LEVELS, trim_approx=True)
     sizes = np.abs(details[-_NOISE_LEVEL]).reshape(len(signal_mv), -1, BLOCK)
-    limit = _SD_PER_MEDIAN * np.median(sizes, axis=2) * np.sqrt(2 * np.log(BLOCK))
-    limit = limit.repeat(BLOCK, axis=1)
-    shrunk = [d * np.clip(1 - limit**2 / (d**2 + 1e-20), 0, 1) for d in details]
+    threshold = _SD_PER_MEDIAN * np.median(sizes, axis=2) * np.sqrt(2 * np.log(BLOCK))
+    threshold = threshold.repeat(BLOCK, axis=1)
+    shrunk = [d * np.clip(1 - threshold**2 / (d**2 + 1e-20), 0, 1) for d in details]
     return np.where(missing, np.nan, pywt.iswt([smooth, *shrunk], "sym4")).astype(np.float32)

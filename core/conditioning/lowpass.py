@@ -6,16 +6,17 @@ import numpy as np
 
 from ..kernels import kernel, runs, sum_kernel
 
-_PHASES = 256
-_KAISER_BETA = 5.0
-_REACH_CYCLES = 1.5
-_BLOCK = 1024
+_PHASES = 256  # positions between two samples, for each of which the taps are tabled
+_KAISER_BETA = 5.0  # side lobes near -50 dB
+_REACH_CYCLES = 1.5  # of the cutoff frequency, on either side: short, so that QRS hardly rings
+_HIGHEST_CUTOFF = 0.4  # of the sampling rate, to keep clear of aliases
+_BLOCK = 1024  # outputs at once
 
 
 @lru_cache(maxsize=8)
 def sinc_table(fs_hz: float, cutoff_hz: float) -> np.ndarray:
     """Kaiser-windowed sinc taps (-6 dB at the cutoff), one row per position between two samples."""
-    cutoff = min(cutoff_hz / fs_hz, 0.4)
+    cutoff = min(cutoff_hz / fs_hz, _HIGHEST_CUTOFF)
     reach = _REACH_CYCLES / cutoff
     taps = np.arange(-int(reach), int(reach) + 2)
     distance = taps - np.arange(_PHASES + 1)[:, None] / _PHASES

@@ -6,16 +6,20 @@ from ..kernels import sum_kernel
 from ..recording.recording import Recording
 
 MAINS_HZ = (50.0, 60.0)
-_BLOCK_S, _REACH_BLOCKS = 0.1, 10
+_BLOCK_S = 0.1  # a whole number of cycles at either frequency
+_REACH_BLOCKS = 10
 REACH_S = 1.3 * _BLOCK_S * _REACH_BLOCKS
 """How far from a sample its estimate of the hum looks."""
 
-_MIN_PEAK_RATIO = 6.0
+_N_PROBES, _PROBE_S = 24, 2.0
+_LINE_HZ, _BESIDE_HZ = 0.5, (1.5, 6.0)  # distances from the mains frequency
+_MIN_PEAK_RATIO = 6.0  # in power, of the line to what lies beside it
+_LEAST_COVERAGE = 0.2  # of an estimate's span; with more missing, nothing is subtracted
 
 
 def find_mains_hz(recording: Recording) -> float | None:
     """50 or 60, if some lead's spectrum has a line there that stands out from its neighbours."""
-    probes = np.stack(recording.probes(24, 2.0))
+    probes = np.stack(recording.probes(_N_PROBES, _PROBE_S))
     slopes = np.nan_to_num(np.diff(probes))
     if slopes.shape[-1] < recording.fs_hz:
         return None
@@ -25,8 +29,9 @@ def find_mains_hz(recording: Recording) -> float | None:
     for mains_hz in MAINS_HZ:
         distance_hz = np.abs(frequencies_hz - mains_hz)
         if mains_hz + 2 < recording.fs_hz / 2:
-            line = power[:, distance_hz <= 0.5].max(axis=1)
-            around = power[:, (distance_hz >= 1.5) & (distance_hz <= 6)].mean(axis=1)
+            line = power[:, distance_hz <= _LINE_HZ].max(axis=1)
+            is_beside = (distance_hz >= _BESIDE_HZ[0]) & (distance_hz <= _BESIDE_HZ[1])
+            around = power[:, is_beside].mean(axis=1)
             ratio = float(np.max(line / (around + 1e-12)))
             if ratio > best_ratio:
                 best_hz, best_ratio = mains_hz, ratio
@@ -44,16 +49,18 @@ def remove_mains(signal_mv: np.ndarray, origin: int, fs_hz: float, mains_hz: flo
     n_blocks = (signal_mv.shape[1] - skipped) // block
     angle = turn * np.arange(block)
     carrier = np.array([np.cos(angle), np.sin(angle)], np.float32)
-    sums = _demodulate(signal_mv, skipped, n_blocks, carrier).astype(np.float64)
+    cosine, sine, is_whole = _demodulate(signal_mv, skipped, n_blocks, carrier).astype(np.float64)
     phase = np.exp(1j * turn * block * np.arange(n_blocks))
-    amplitude, weight = _triangular_sum((sums[0] - 1j * sums[1]) / phase), _triangular_sum(sums[2])
+    phasor, weight = _triangular_sum((cosine - 1j * sine) / phase), _triangular_sum(is_whole)
     # A first difference keeps offsets and slow waves out of the estimate at the edge of a gap.
     gain = (1 - np.exp(-1j * turn)) * block / 2
-    hum = np.where(weight > 0.2 * _REACH_BLOCKS**2, amplitude * phase / gain / (weight + 1e-9), 0)
+    is_covered = weight > _LEAST_COVERAGE * _REACH_BLOCKS**2
+    hum = np.where(is_covered, phasor * phase / gain / (weight + 1e-9), 0)
     _subtract(signal_mv, skipped, np.array([hum.real, -hum.imag], np.float32), carrier)
 
 
 def _triangular_sum(values: np.ndarray) -> np.ndarray:
+    """Along the blocks: two running sums in turn weight them by a triangle."""
     padded = np.pad(values, ((0, 0), (_REACH_BLOCKS + 1, _REACH_BLOCKS - 1)))
     for _ in range(2):
         total = padded.cumsum(axis=1)

@@ -1,4 +1,7 @@
-"""The quality of each lead, in windows of two seconds."""
+"""The quality of each lead, in windows of two seconds, as the window and the tables show it.
+
+Faults and noise are seen in the samples. Artefact is found beat by beat, in `beats/repetition.py`.
+"""
 
 from collections.abc import Sequence
 
@@ -10,13 +13,14 @@ WINDOW_S = 2
 QUALITIES = ("good", "noisy", "clipped", "flat", "missing", "artefact")
 GOOD, NOISY, CLIPPED, FLAT, MISSING, ARTEFACT = range(len(QUALITIES))
 
-_FLAT_MV = 0.015
+_FLAT_MV = 0.015  # peak to peak: three steps of a coarse converter
 _MISSING_SHARE = 0.1
-_CLIP_S = 0.012
-_CLIP_SLOPE_MV_S = 8.0
-_NOISY_SHARE = 0.25
+_CLIP_S, _FEWEST_CLIPPED = 0.012, 4  # the shortest plateau, in time and in samples
+_CLIP_SLOPE_MV_S = 8.0  # a rounded wave reaches its top more gently
+_PARTS = 25  # of a window: 80 ms each, so that a QRS complex fills one
+_NOISY_SHARE = 0.25  # the roughness of the calmest third, over that of the roughest part
 _HARMLESS_ROUGHNESS_MV = 0.008
-_PARTS = 25
+_MOSTLY = 0.5
 
 
 def poor_spans(
@@ -32,10 +36,11 @@ def poor_spans(
 
 
 def poor_lead_warnings(quality: np.ndarray, leads: Sequence[str]) -> list[str]:
+    """A sentence for each fault that some of the `leads` have most of the time."""
     warnings = []
     for state in range(NOISY, len(QUALITIES)):
         shares = (quality == state).mean(axis=0)
-        if poor := [lead for lead, share in zip(leads, shares, strict=True) if share > 0.5]:
+        if poor := [lead for lead, share in zip(leads, shares, strict=True) if share > _MOSTLY]:
             warnings.append(f"Mostly {QUALITIES[state]}: {', '.join(poor)}.")
     return warnings
 
@@ -58,7 +63,7 @@ def faults(raw_mv: np.ndarray, edges: np.ndarray, fs_hz: float) -> np.ndarray:
     """Window x lead: missing, flat, clipped or else good, for the windows between `edges`."""
     inside_mv = raw_mv[:, : edges[-1] + (edges[-1] == edges[-2])]
     lows, highs = (extreme.reduceat(inside_mv, edges[:-1], 1) for extreme in (np.fmin, np.fmax))
-    plateau = max(round(_CLIP_S * fs_hz), 4)
+    plateau = max(round(_CLIP_S * fs_hz), _FEWEST_CLIPPED)
     return _faults(raw_mv, edges, lows, highs, plateau, _CLIP_SLOPE_MV_S / fs_hz)
 
 
@@ -93,7 +98,7 @@ def _faults(
     plateau: int,
     step_mv: float,
 ) -> np.ndarray:
-    """Clipping is a run of equal samples at the window's extreme, entered and left steeply."""
+    """`lows` and `highs` are lead x window; `step_mv` is a steep change from sample to sample."""
     result = np.zeros((len(edges) - 1, len(raw_mv)), np.uint8)
     for lead in range(len(raw_mv)):
         for window in range(len(edges) - 1):
@@ -107,16 +112,23 @@ def _faults(
                 result[window, lead] = MISSING
             elif high - low < _FLAT_MV:
                 result[window, lead] = FLAT
-            elif at_extreme >= plateau:
-                run = 1
-                for i in range(1, len(x)):
-                    if x[i] == x[i - 1]:
-                        run += 1
-                        continue
-                    if run >= plateau and run < i and (x[i - 1] == low or x[i - 1] == high):
-                        entry = abs(x[max(i - run - 2, 0)] - x[i - 1])
-                        leave = abs(x[min(i + 1, len(x) - 1)] - x[i - 1])
-                        if min(entry, leave) > 2 * step_mv:
-                            result[window, lead] = CLIPPED
-                    run = 1
+            elif at_extreme >= plateau and _is_clipped(x, low, high, plateau, step_mv):
+                result[window, lead] = CLIPPED
     return result
+
+
+@sum_kernel
+def _is_clipped(x: np.ndarray, low: float, high: float, plateau: int, step_mv: float) -> bool:
+    """Clipping is a run of equal samples at the window's extreme, entered and left steeply."""
+    run = 1
+    for i in range(1, len(x)):
+        if x[i] == x[i - 1]:
+            run += 1
+            continue
+        if plateau <= run < i and (x[i - 1] == low or x[i - 1] == high):
+            entry_mv = abs(x[max(i - run - 2, 0)] - x[i - 1])
+            exit_mv = abs(x[min(i + 1, len(x) - 1)] - x[i - 1])
+            if min(entry_mv, exit_mv) > 2 * step_mv:
+                return True
+        run = 1
+    return False

@@ -8,6 +8,8 @@ from ..errors import SettingsError, require_range
 
 @dataclass(frozen=True)
 class ConditioningSettings:
+    """`mains` is the hum to remove, in Hz; `lowpass_hz` is where the low-pass filter halves."""
+
     mains: Literal["auto", "50", "60", "off"] = "auto"
     lowpass_hz: float = 40.0
     remove_baseline: bool = True

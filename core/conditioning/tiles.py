@@ -10,7 +10,7 @@ import numpy as np
 
 from ..kernels import runs
 
-TILE = 2500
+TILE = 2500  # working samples: 10 s, a whole number of quality windows
 _MOST_BYTES_IN_MEMORY = 64_000_000
 
 
@@ -29,6 +29,9 @@ class TileCache:
         """`compute` gives any span of whole tiles."""
         first = start // TILE
         kept = self._kept[first : -(-(start + target.shape[1]) // TILE)].copy()
+        if kept.all():
+            self._store.read(first, first + len(kept), target, start)
+            return
         for low, high in (first + runs(~kept)).tolist():
             values = compute(low * TILE, high * TILE)
             _copy_overlap(values, low * TILE, target, start)

@@ -128,11 +128,11 @@ def drawn_recording(rng, noise_mv):
     dipole = np.zeros((3, n_samples + 2 * FS_HZ))
     beats = [beat for beat in rhythm(heart, duration_s, rng) if beat[0] < duration_s]
     wobble = rng.exponential(0.035)
-    for onset_s, _, wave in beats:
+    alternans = rng.normal(0, 0.1, (3, 3)) * (rng.random() < 0.06)  # of the whole complex
+    for number, (onset_s, _, wave) in enumerate(beats):
+        turn = np.eye(3) + rng.normal(0, wobble, (3, 3)) + (-1) ** number * alternans
         first = round(onset_s * FS_HZ)
-        dipole[:, first : first + wave.shape[1]] += (
-            np.eye(3) + rng.normal(0, wobble, (3, 3))
-        ) @ wave
+        dipole[:, first : first + wave.shape[1]] += turn @ wave
     dipole = dipole[:, round(-SINCE_ONSET_S[0] * FS_HZ) :][:, :n_samples]
     time_s = np.arange(n_samples) / FS_HZ
 
