@@ -136,9 +136,7 @@ def _pacing(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Per beat, whether it has a paced shape, and whether it comes when the pacemaker fires."""
     earliness = np.where(in_noise, 0, examined.timing.earliness)
-    is_paced = paced_groups(clean.recording, survey.time_s, group, survey.extent_s, earliness)[
-        group
-    ]
+    is_paced = paced_groups(clean.recording, survey, group, earliness)[group]
     if not is_paced.any():
         return is_paced, is_paced
     return is_paced, come_at_the_pacing_interval(survey.time_s, is_paced)

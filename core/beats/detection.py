@@ -25,7 +25,7 @@ _RR_REACH_BEATS = 8
 
 # Tuned on MIT-BIH and the QT Database. Heights are shares of a typical beat's.
 _STRONG_HEIGHT = 0.5
-_FAINT_SHARE, _FAINT_SNR = 0.15, 8.0
+_FAINT_SHARE, _FAINT_SNR, _TINY_SHARE = 0.15, 8.0, 0.04
 _SURE_HEIGHT, _TIMES_NOISE, _MOST_NOISE = 0.22, 1.5, 0.25
 _T_WAVE_REACH_S, _T_WAVE_SHARE, _TALLEST_T_WAVE = 0.40, 0.45, 0.6
 _P_WAVE_REACH_S, _P_WAVE_SHARE = 0.30, 0.5
@@ -85,8 +85,9 @@ def select_beats(candidates: np.ndarray) -> np.ndarray:
         return np.empty(0)
     # In a long pause the local level sinks to the noise; the record's own beats do not.
     sizes_mv = np.sort(candidates[is_strong, SIZE_MV])
-    is_small = candidates[:, SIZE_MV] < _FAINT_SHARE * sizes_mv[3 * len(sizes_mv) // 4]
-    is_faint = is_small & (candidates[:, HEIGHT] < _FAINT_SNR * candidates[:, NOISE])
+    share = candidates[:, SIZE_MV] / sizes_mv[3 * len(sizes_mv) // 4]
+    is_faint = (share < _FAINT_SHARE) & (candidates[:, HEIGHT] < _FAINT_SNR * candidates[:, NOISE])
+    is_faint |= share < _TINY_SHARE
     time_s, height, noise = (candidates[~is_faint, column] for column in (TIME, HEIGHT, NOISE))
     is_beat = _sure_beats(time_s, height, noise)
     for _ in range(2):

@@ -13,7 +13,7 @@ from .beats import PACED, VENTRICULAR, Beats, spans_of_beats
 from .classes import classify, describe_beats
 from .settings import HeartSettings
 from .survey import Survey, detect_and_survey
-from .too_fast import unfollowed_rate_bpm
+from .too_fast import SUSPECT_BPM, unfollowed_rate_bpm
 
 _STEADY_RR_CHANGE, _FEWEST_STEADY_BEATS = 0.1, 9
 
@@ -30,11 +30,9 @@ def find_beats(clean: CleanSignal, heart: HeartSettings, progress: Progress = no
     There are none in noise, and none if they come too fast to be followed.
     """
     pace = heart.in_force.pace
-    slowed, survey = clean.slowed(pace), None
-    if unfollowed_rate_bpm(clean, heart) is None:
-        chunk_s = chunk_s_for(len(clean.recording.leads))
-        survey = detect_and_survey(slowed, chunk_s, part_of(progress, 0, 0.8))
-    if survey is None:
+    slowed, chunk_s = clean.slowed(pace), chunk_s_for(len(clean.recording.leads))
+    survey = detect_and_survey(slowed, chunk_s, part_of(progress, 0, 0.8))
+    if survey is None or (_is_quick(survey.time_s) and unfollowed_rate_bpm(clean, heart)):
         return Found(Beats.unexamined(np.empty(0)), clean.quality())
     beats = classify(slowed, survey, part_of(progress, 0.8, 1), drop_artefacts=True)
     quality = clean.quality()
@@ -66,8 +64,11 @@ def describe_anew(clean: CleanSignal, known: Beats, time_s: np.ndarray, pace: fl
     pairs, counts = np.unique([here, shared.group], axis=1, return_counts=True)
     for own, theirs in pairs.T[np.argsort(counts, kind="stable")].tolist():
         number[own] = theirs if theirs >= 0 else number[own]  # the commonest comes last
-    beats = replace(beats, group=number[beats.group], second_shape=mostly(shared.second_shape))
-    return beats.of_kind(np.where(mostly(shared.paced), PACED, beats.kind))
+    kind, second_shape = (
+        np.where(mostly(shared.paced), PACED, beats.kind),
+        mostly(shared.second_shape),
+    )
+    return replace(beats, group=number[beats.group], second_shape=second_shape).of_kind(kind)
 
 
 def _drowned(survey: Survey, beats: Beats) -> np.ndarray:
@@ -78,6 +79,11 @@ def _drowned(survey: Survey, beats: Beats) -> np.ndarray:
     is_drowned[ventricular] = survey.quality.is_dropped[ventricular]
     is_drowned[np.searchsorted(survey.time_s, beats.time_s[beats.group < 0])] = True
     return is_drowned
+
+
+def _is_quick(time_s: np.ndarray) -> bool:
+    rr_s = time_s[1:] - time_s[:-1]
+    return 2 * np.count_nonzero(rr_s < 60 / SUSPECT_BPM) > len(rr_s)
 
 
 def _is_steady(time_s: np.ndarray) -> bool:

@@ -10,8 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..conditioning.clean import WORKING_HZ
 from ..kernels import windowed_median
 from ..recording.recording import Recording
+from .survey import Survey
+from .templates import Templates
+from .waves import PADDED_FIRST
 
 _FEWEST_BEATS = 3
 _BEATS_TRIED = 7
@@ -21,6 +25,7 @@ _LEAST_EARLINESS = 0.85
 # Times from the stimulus, in seconds.
 _SOUGHT_S = (-0.03, 0.04)  # where it may lie, from the rough QRS onset
 _BEFORE_S, _SPREAD_S, _LATE_S = (-0.05, -0.016), (0.03, 0.15), (0.07, 0.12)
+_PAST_STIMULUS_S = (0.008, 0.15)
 _BEND_LAG_S = 0.004
 
 _MOST_BEFORE = 0.12
@@ -34,7 +39,7 @@ _TIMES_SCATTER, _LEAST_SHORTFALL, _MOST_SHORTFALL, _MOST_EXCESS = 3.0, 0.02, 0.0
 
 
 class Onset(NamedTuple):
-    """How a complex begins. Its height is its largest RMS over the leads."""
+    """How a complex begins. Its height is its largest size over the leads, past the stimulus."""
 
     sharpness: float
     """The bend at the stimulus, over the sharpest one in the rest of the complex."""
@@ -46,27 +51,35 @@ class Onset(NamedTuple):
     """The signal 70 to 120 ms after it, over the height."""
     duration_s: float
     """From the stimulus to the end of the complex."""
+    narrowness: float
+    """The bend over that at three times the lag: 1 for a spike, and 1/9 for a rounded tip."""
 
 
 def paced_groups(
-    recording: Recording,
-    time_s: np.ndarray,
-    group: np.ndarray,
-    extent_s: np.ndarray,
-    earliness: np.ndarray,
+    recording: Recording, survey: Survey, group: np.ndarray, earliness: np.ndarray
 ) -> np.ndarray:
-    """Per shape group, whether it is paced. The arguments have one entry per beat.
+    """Per shape group, whether it is paced. `group` and `earliness` have one entry per beat.
 
-    Only wide shapes that do not come early are tried, on a few beats of the unfiltered signal.
+    Only shapes that last long and do not come early are tried, on a few beats of the unfiltered
+    signal.
     """
-    count = np.bincount(group)
+    count, extent_s = np.bincount(group), survey.extent_s
     is_wide = extent_s[:, 0] + extent_s[:, 1] > _NARROWEST_S
-    n_likely = np.bincount(group, is_wide & (earliness > _LEAST_EARLINESS))
+    is_long = is_wide | _outlast_their_extent(survey.templates)[survey.template]
+    n_likely = np.bincount(group, is_long & (earliness > _LEAST_EARLINESS))
     is_paced = (count >= _FEWEST_BEATS) & (2 * n_likely > count)
     for number in np.flatnonzero(is_paced):
         members = np.flatnonzero(group == number)
-        is_paced[number] = _is_paced(recording, time_s, extent_s, members)
+        is_paced[number] = _is_paced(recording, survey.time_s, extent_s, members)
     return is_paced
+
+
+def _outlast_their_extent(templates: Templates) -> np.ndarray:
+    """A tall spike takes the beat's time and extent for itself, and the complex lies after it."""
+    times_s = np.array([_BEFORE_S[0], 0, sum(_LATE_S) / 2])
+    picked_mv = templates.qrs_mv[:, :, np.rint(times_s * WORKING_HZ).astype(int) - PADDED_FIRST]
+    _, spike_mv, late_mv = _length_over_leads(picked_mv - picked_mv[:, :, :1]).T
+    return late_mv > _LEAST_LATE * spike_mv
 
 
 def come_at_the_pacing_interval(time_s: np.ndarray, is_paced: np.ndarray) -> np.ndarray:
@@ -92,10 +105,12 @@ def _is_paced(
         return False
     rr_s = time_s[members[1:]] - time_s[members[1:] - 1]
     is_metronomic = np.median(np.abs(np.diff(rr_s)) / rr_s[1:]) < _METRONOMIC_CHANGE
-    has_spike = onset.sharpness > 5 and onset.bend > 0.35 and onset.duration_s > 0.09
-    has_blunted_spike = onset.sharpness > 2.5 and onset.bend > 0.12 and onset.duration_s > 0.14
-    has_step = onset.sharpness > 1 and onset.bend > 0.25 and onset.duration_s > 0.14
-    return bool(has_spike or has_blunted_spike or (has_step and is_metronomic))
+    is_wide = onset.duration_s > 0.14
+    has_spike = onset.sharpness > 3 and onset.narrowness > 0.7
+    has_smoothed_spike = onset.sharpness > 5 and onset.bend > 0.35 and onset.duration_s > 0.11
+    has_blunted_spike = onset.sharpness > 2.5 and onset.bend > 0.12 and is_wide
+    has_step = onset.sharpness > 1 and onset.bend > 0.25 and is_wide and is_metronomic
+    return bool(has_spike or has_smoothed_spike or has_blunted_spike or has_step)
 
 
 def _onset(recording: Recording, onsets_s: np.ndarray, width_s: float) -> Onset:
@@ -108,11 +123,11 @@ def _onset(recording: Recording, onsets_s: np.ndarray, width_s: float) -> Onset:
     raw_mv[np.isnan(raw_mv).any(axis=2)] = 0
     from_onset_s = np.arange(first, stop) / fs_hz
 
-    lag, bend_mv = max(round(_BEND_LAG_S * fs_hz), 1), np.zeros((len(onsets), stop - first))
-    bends_mv = raw_mv[:, :, : -2 * lag] - 2 * raw_mv[:, :, lag:-lag] + raw_mv[:, :, 2 * lag :]
-    bend_mv[:, lag:-lag] = _length_over_leads(bends_mv)
+    lag = max(round(_BEND_LAG_S * fs_hz), 1)
+    bend_mv, broad_bend_mv = _bends(raw_mv, lag), _bends(raw_mv, 3 * lag)
     sought_mv = bend_mv * _within(from_onset_s, _SOUGHT_S)
-    stimulus_s, stimulus_mv = from_onset_s[sought_mv.argmax(axis=1)], sought_mv.max(axis=1)
+    stimulus = np.arange(len(onsets)), sought_mv.argmax(axis=1)
+    stimulus_s, stimulus_mv = from_onset_s[stimulus[1]], bend_mv[stimulus]
     since_s = from_onset_s - stimulus_s[:, None]
 
     def largest(values: np.ndarray, span_s: tuple[float, float]) -> np.ndarray:
@@ -121,15 +136,24 @@ def _onset(recording: Recording, onsets_s: np.ndarray, width_s: float) -> Onset:
     is_before = _within(since_s, _BEFORE_S)[:, None]
     baseline_mv = (raw_mv * is_before).sum(axis=2) / np.maximum(is_before.sum(axis=2), 1)
     size_mv = _length_over_leads(raw_mv - baseline_mv[:, :, None])
-    height_mv = largest(size_mv, (0, _SPREAD_S[1]))
+    height_mv = largest(size_mv, _PAST_STIMULUS_S)
     each_beat = Onset(
         sharpness=stimulus_mv / largest(bend_mv, _SPREAD_S),
         bend=stimulus_mv / height_mv,
         before=largest(size_mv, _BEFORE_S) / height_mv,
         late=largest(size_mv, _LATE_S) / height_mv,
         duration_s=width_s - stimulus_s,
+        narrowness=stimulus_mv / (broad_bend_mv[stimulus] + 1e-6),
     )
     return Onset(*np.sort(each_beat, axis=1)[:, len(onsets) // 2])
+
+
+def _bends(raw_mv: np.ndarray, lag: int) -> np.ndarray:
+    """Beat x sample: the size of the second difference over all leads; 0 at either end."""
+    bends_mv = np.zeros_like(raw_mv[:, 0])
+    differences_mv = raw_mv[:, :, : -2 * lag] - 2 * raw_mv[:, :, lag:-lag] + raw_mv[:, :, 2 * lag :]
+    bends_mv[:, lag:-lag] = _length_over_leads(differences_mv)
+    return bends_mv
 
 
 def _within(time_s: np.ndarray, span_s: tuple[float, float]) -> np.ndarray:

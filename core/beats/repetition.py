@@ -16,6 +16,7 @@ NEIGHBOURS = 10
 """A beat is compared with this many on either side."""
 
 _WHOLE_FIRST, _WHOLE_LENGTH = -32, 36  # from 128 ms before the beat to 448 ms after
+_SHORTEST_WHOLE = 12  # the QRS complex alone
 _NEXT_BEAT_SAMPLES = 45  # the comparison stops 180 ms before the next beat, short of its P wave
 
 _FLAT_MV = 0.008  # RMS of the QRS window; a loose electrode gives less
@@ -48,7 +49,7 @@ def judge_leads(
     """For the beats at `samples`, whose QRS windows are `qrs_mv`, in sections between `edges`."""
     twins, qrs_noise_mv, own_size_mv, size_mv = _find_twins(qrs_mv, edges)
     whole_mv = cut_slow(signal_mv, samples, _WHOLE_FIRST, _WHOLE_LENGTH)
-    slow_noise_mv = _median_of_five(_whole_beat_noise(whole_mv, samples, twins), edges)
+    slow_noise_mv = _median_of_five(_whole_beat_noise(whole_mv, samples, twins, edges), edges)
     qrs_noise_mv = _median_of_five(qrs_noise_mv, edges)
     noise_mv = np.maximum(qrs_noise_mv, _roughness(signal_mv, samples))
     is_live = (_median_of_five(own_size_mv, edges) > _FLAT_MV) & (own_size_mv > 0.1 * _FLAT_MV)
@@ -105,27 +106,44 @@ def _find_twins(
 
 
 @sum_kernel
-def _whole_beat_noise(whole_mv: np.ndarray, samples: np.ndarray, twins: np.ndarray) -> np.ndarray:
-    """Beat x lead: the noise that sets a beat apart from its twin up to the end of the T wave,
-    beyond the straight line that baseline correction takes out."""
+def _whole_beat_noise(
+    whole_mv: np.ndarray, samples: np.ndarray, twins: np.ndarray, edges: np.ndarray
+) -> np.ndarray:
+    """Beat x lead: the noise that sets a beat apart, up to the end of its T wave, from its twin
+    or from a beat next to it, whichever is less. A T wave that changes for a while is no noise."""
     noise_mv = np.empty(twins.shape, np.float32)
-    lengths = np.full(len(samples), _WHOLE_LENGTH)
-    for beat in range(len(samples) - 1):
-        room = samples[beat + 1] - samples[beat] - _NEXT_BEAT_SAMPLES - _WHOLE_FIRST
-        lengths[beat] = min(max(int(room / SLOW_STEP), _WHOLE_LENGTH // 3), _WHOLE_LENGTH)
-    for beat in range(len(samples)):
+    for section in range(len(edges) - 1):
+        first, stop = edges[section], edges[section + 1]
+        lengths = np.full(stop - first, _WHOLE_LENGTH // 2)
+        for beat in range(first, stop - 1):
+            room = samples[beat + 1] - samples[beat] - _NEXT_BEAT_SAMPLES - _WHOLE_FIRST
+            lengths[beat - first] = min(max(int(room / SLOW_STEP), _SHORTEST_WHOLE), _WHOLE_LENGTH)
         for lead in range(twins.shape[1]):
-            twin = twins[beat, lead]
-            n = min(lengths[beat], lengths[twin])
-            total = moment = squares = np.float32(0)
-            for k in range(n):
-                difference = whole_mv[beat, lead, k] - whole_mv[twin, lead, k]
-                total += difference
-                moment += difference * (np.float32(k) - np.float32(n - 1) / np.float32(2))
-                squares += difference * difference
-            residual = squares - total**2 / n - moment**2 * 12 / (n**3 - n)
-            noise_mv[beat, lead] = np.sqrt(max(residual, 0) / (2 * n))
+            to_previous = np.inf
+            for beat in range(first, stop):
+                twin, to_next = twins[beat, lead], np.inf
+                length = min(lengths[beat - first], lengths[twin - first])
+                to_twin = _noise_between(whole_mv, beat, twin, lead, length)
+                if beat + 1 < stop:
+                    length = min(lengths[beat - first], lengths[beat + 1 - first])
+                    to_next = _noise_between(whole_mv, beat, beat + 1, lead, length)
+                noise_mv[beat, lead] = min(to_twin, to_previous, to_next)
+                to_previous = to_next
     return noise_mv
+
+
+@sum_kernel
+def _noise_between(cuts_mv: np.ndarray, one: int, other: int, lead: int, n: int) -> float:
+    """The RMS noise in each of two beats, from the difference of their first `n` samples beyond
+    the straight line that baseline correction takes out."""
+    total = moment = squares = np.float32(0)
+    for k in range(n):
+        difference = cuts_mv[one, lead, k] - cuts_mv[other, lead, k]
+        total += difference
+        moment += difference * (np.float32(k) - np.float32(n - 1) / np.float32(2))
+        squares += difference * difference
+    residual = float(squares - total**2 / n - moment**2 * 12 / (n**3 - n))
+    return np.sqrt(max(residual, 0.0) / (2 * n))
 
 
 @kernel

@@ -4,38 +4,48 @@ Detection would take every second or third beat, and give a plausible rate. So a
 searched for complexes without any refractory time: tall, alike, and with quiet between them.
 """
 
+import math
+
 import numpy as np
 
 from ..conditioning.clean import WORKING_HZ, CleanSignal
 from ..kernels import finite_median, sum_kernel
+from ..recording.recording import MAX_DURATION_S, MIN_FS_HZ
 from .settings import HeartSettings
 
-_N_PROBES, _PROBE = 7, 3 * WORKING_HZ
-_REACH = 12  # samples: a complex is the peak of slope energy within 48 ms, which allows 1,200 bpm
+SUSPECT_BPM = 85
+"""Detection finds 100 to 160 beats a minute in such a heart, at an adult's pace. With fewer
+than this, there is no need to look."""
+
+_SLOWING = 2  # doubles the filter's bandwidth, which a mouse's complexes need
+_N_PROBES, _PROBE = 7, 6 * WORKING_HZ
+_REACH = 24  # samples: a complex is the peak of slope energy within 48 ms, which allows 1,200 bpm
 
 # Set so that no human record of eight databases, and no pure noise, comes near.
 _TALL = 0.3  # of the probe's highest slope energy
 _QUIET = 0.3  # the probe's mean slope energy is below this share of its highest
 _ALIKE = 0.85  # the correlation of one complex with the next
-_MOST = 0.7
+_MOST = 0.7  # of the intervals in a probe must be between such complexes
+_LEEWAY = 1.5  # and no more than this many times longer than the limit
 
 
 def unfollowed_rate_bpm(clean: CleanSignal, heart: HeartSettings) -> float | None:
     """The rate of the complexes, if most probes show one that is too fast for this `heart`."""
-    clean, samples_a_minute = (
-        clean.slowed(heart.in_force.pace),
-        60 * WORKING_HZ * heart.in_force.pace,
-    )
+    recording = clean.recording
+    most_slowing = min(recording.fs_hz / MIN_FS_HZ, MAX_DURATION_S / recording.duration_s)
+    slowing = min(_SLOWING * heart.in_force.pace, math.floor(most_slowing))
+    clean, samples_a_minute = clean.slowed(slowing), 60 * WORKING_HZ * slowing
     longest = samples_a_minute / heart.unfollowed_bpm
     n_probes = min(_N_PROBES, clean.n_samples // _PROBE)
     periods = []
     for probe in range(n_probes):
         start = (2 * probe + 1) * (clean.n_samples - _PROBE) // (2 * n_probes)
-        if period := _short_period(clean.read(start, start + _PROBE), longest):
-            periods.append(period)
-        elif 2 * (probe + 1 - len(periods)) > n_probes:
+        period = _short_period(clean.read(start, start + _PROBE), _LEEWAY * longest)
+        periods.append(period or np.inf)
+        if 2 * sum(period > longest for period in periods) > n_probes:
             return None
-    return samples_a_minute / float(np.median(periods)) if periods else None
+    period = np.median(periods) if periods else np.inf
+    return samples_a_minute / float(period) if period <= longest else None
 
 
 @sum_kernel

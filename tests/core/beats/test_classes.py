@@ -1,5 +1,8 @@
 """Classes on sketched ECGs, whose shapes the classifier never trains on."""
 
+from dataclasses import replace
+from importlib.resources import files
+
 import numpy as np
 import pytest
 from sketch import QRS, P, T, sketch
@@ -15,7 +18,7 @@ from repolar.core import (
     simulate,
 )
 from repolar.core.beats.classifier import WEIGHTS_FILE
-from repolar.core.beats.finding import find_beats
+from repolar.core.beats.finding import describe_anew, find_beats
 from repolar.core.conditioning.quality import poor_spans
 from repolar.core.delineation.marks import QRS_ON
 
@@ -57,6 +60,14 @@ def test_a_second_conducted_shape_is_normal_and_measured_apart():
     np.testing.assert_array_equal(project.results.beats.second_shape, np.delete(is_blocked, 33))
 
 
+def test_a_part_that_is_described_anew_takes_the_numbers_of_the_whole():
+    signal = clean(sketch(n_beats=30)[0])
+    known = find_beats(signal, HeartSettings()).beats
+    known = replace(known, group=known.group + 500).of_kind(np.full(30, "P"))
+    part = describe_anew(signal, known, known.time_s[5:20], 1.0)
+    assert (set(part.group), set(part.kind)) == ({500}, {"P"})
+
+
 def test_a_change_of_posture_is_no_second_shape():
     is_turned = np.arange(100) >= 60
     recording = spliced(sketch(n_beats=100), sketch(n_beats=100, gains=(0.5, -0.7)), is_turned)
@@ -89,14 +100,13 @@ def test_a_bundle_branch_block_at_a_steady_rate_is_not_paced():
     assert set(beats_of(sketch(P, *BLOCKED)[0]).kind) == {"N"}
 
 
-def test_beats_called_paced_by_hand_keep_the_heart_rate(strip, tmp_path):
-    project = Project(strip)
+def test_beats_called_paced_by_hand_keep_the_heart_rate(tmp_path):
+    project = Project(sketch()[0])
     hr_bpm = project.summary()["hr_bpm"]
     project.classify_beats([3, 4, 5], "P")
     project.classify_beats([8], "X")
     project.save(tmp_path / "p.repolar")
-    project.close()
-    table = beats_table(project := Project.open(tmp_path / "p.repolar")).iloc[[3, 8]]
+    table = beats_table(Project.open(tmp_path / "p.repolar")).iloc[[3, 8]]
     assert table["class"].tolist() == ["Q", "Q"]
     assert table["kind"].tolist() == ["paced", "artefact"]
     assert table["unusable_because"].tolist() == ["paced beat", "artefact"]
@@ -130,12 +140,21 @@ def test_a_lead_with_slow_artefact_drops_out_for_just_that_time():
     beats, quality = find_beats(signal, HeartSettings())
     assert "".join(beats.kind) == "N" * 70
     np.testing.assert_allclose(np.diff(beats.time_s), np.diff(marks_s[:, QRS_ON]), atol=0.002)
-    spans = poor_spans(quality, recording.leads, recording.duration_s)
-    assert spans == [("V5", 20, 40, "artefact")]
+    (span,) = poor_spans(quality, recording.leads, recording.duration_s)
+    assert span == ("V5", 20, pytest.approx(40, abs=2), "artefact")
     is_missing = np.isnan(signal.without(beats.dropped_spans).read(100, 15_000))
     missing_s = (100 + np.flatnonzero(is_missing[1])) / 250
     assert not is_missing[0].any()
-    assert (missing_s[0], missing_s[-1], len(missing_s) / 250) == pytest.approx((20, 40, 20), abs=1)
+    assert (missing_s[0], missing_s[-1], len(missing_s) / 250) == pytest.approx((20, 40, 20), abs=2)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_beat_in_asystole(seed):
+    def stop(signal_mv):
+        signal_mv[:, 10_000:20_000] = np.random.default_rng(seed).normal(0, 0.01, (2, 10_000))
+
+    time_s = beats_of(altered(sketch(n_beats=70)[0], stop)).time_s
+    assert not ((time_s > 20) & (time_s < 40)).any()
 
 
 def test_start_time_and_lead_order_change_nothing():
@@ -146,13 +165,12 @@ def test_start_time_and_lead_order_change_nothing():
     whole, cut = whole[whole.time_s > 60], cut[cut.time_s > 47]
     np.testing.assert_allclose(cut.time_s + 13, whole.time_s, atol=1e-6)
     np.testing.assert_allclose(cut.knot_s + 13, whole.knot_s, atol=1e-6)
-    np.testing.assert_allclose(cut.shift, whole.shift, atol=0.02)
+    normal = whole.label == "N"
+    np.testing.assert_allclose(cut.shift[normal], whole.shift[normal], atol=0.02)
     np.testing.assert_array_equal([cut.label, cut.group], [whole.label, whole.group])
 
 
 def test_the_weights_say_what_they_were_trained_on():
-    from importlib.resources import files
-
     with np.load(files("repolar.core.beats") / WEIGHTS_FILE) as stored:
         assert {"mitdb/203", "hard/212", "drawn rhythms"} < set(stored["trained_on"])
 

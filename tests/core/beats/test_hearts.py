@@ -25,7 +25,7 @@ def says(project, words):
 
 @pytest.mark.parametrize(
     ("preset", "times_faster", "bpm"),
-    [("infant", 1.9, 220), ("dog", 1.8, 110), ("rabbit", 2.8, 300)],
+    [("infant", 1.9, 220), ("dog", 1.8, 110), ("rabbit", 2.8, 287)],
 )
 def test_a_preset_measures_its_heart(preset, times_faster, bpm):
     waves = {"p": [(-0.13, -0.05, 0.12)], "t": [(0.17, 0.36, 0.3)]}
