@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from ..dialogs.batch import BatchDialog
 from ..dialogs.batch_cohort import CohortDialog
 from .command import Command, in_menu
-from .study import Study
+from .study import PROTOCOL_FILE, Study
 
 Dialog = TypeVar("Dialog", BatchDialog, CohortDialog)
 
@@ -41,6 +41,8 @@ def _analyse_many(parent: QWidget, study: Study) -> None:
     dialog = _show(parent, BatchDialog)
     if study.folder is not None and not dialog.inputs.toPlainText():
         dialog.inputs.setPlainText(str(study.folder))
+        if (protocol := study.folder / PROTOCOL_FILE).is_file():
+            dialog.settings.edit.setText(str(protocol))
 
 
 def _compare_groups(parent: QWidget) -> None:

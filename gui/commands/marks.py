@@ -4,6 +4,7 @@ from functools import partial
 
 from ..state import editing
 from ..state.document import Document
+from ..state.other_t_end import take_other_t_end
 from ..state.propagating import apply_preview, preview_corrections
 from .command import Command, When, in_groups
 
@@ -77,6 +78,14 @@ def mark_commands(document: Document) -> list[Command]:
         ),
     ]
     carrying = [
+        Command(
+            "other_t_end",
+            "Take the other T end, for all like beats",
+            lambda: take_other_t_end(document, document.selection.beat),
+            when.beat_editable,
+            key="O",
+            button="Take the other T end (O)",
+        ),
         Command(
             "propagate",
             "Preview the correction on all like beats",

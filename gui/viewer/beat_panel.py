@@ -5,8 +5,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from ...core.conditioning.quality import GOOD, QUALITIES, WINDOW_S
+from ...core.delineation.doubts import DOUBTS_IN_WORDS
 from ...core.methods.qt.exclusions import EXCLUSIONS
 from ...core.recording.leads import GLOBAL
+from ...core.results.reading.doubts import beat_doubts
 from ...core.results.reading.settings import READ
 from ...core.results.results import Results
 from ..state.document import Document
@@ -23,6 +25,7 @@ class BeatPanel(QWidget):
         self._document = document
         self.heading = plain_label(role="heading")
         self.state, self.trust = ElidedLabel("muted"), ElidedLabel("muted")
+        self.doubt = plain_label(role="doubt", wrap=True)
         self.legend = QLabel()
         self.legend.setToolTip(
             "The bold curve is the RMS of all leads, or the chosen lead. The dashed line is the "
@@ -43,6 +46,7 @@ class BeatPanel(QWidget):
         layout.addWidget(self.trust)
         layout.addWidget(self.picture, 1)
         layout.addWidget(self.legend, 0, Qt.AlignmentFlag.AlignHCenter)
+        layout.addWidget(self.doubt)
         self.table = IntervalTable(document, "record values")
         layout.addWidget(self.table)
         self.setMinimumWidth(280)
@@ -66,7 +70,8 @@ class BeatPanel(QWidget):
             return
         self._shown = shown, modes
         self.picture.refresh()
-        bold = "RMS" if selection.lead == GLOBAL else "lead"
+        has_many = results is not None and len(results.recording.marked_leads) > 1
+        bold = "RMS" if selection.lead == GLOBAL and has_many else "lead"
         keys = (
             (f"━ {bold}", colours.trace),
             ("— median beat", colours.even),
@@ -76,6 +81,13 @@ class BeatPanel(QWidget):
             "&nbsp; ".join(f'<small style="color:{c}">{text}</small>' for text, c in keys)
         )
         self.legend.setVisible(results is not None and beat is not None)
+        doubt = (
+            ""
+            if results is None or beat is None
+            else str(DOUBTS_IN_WORDS[beat_doubts(results)[beat]])
+        )
+        self.doubt.setText(f"This T end is in doubt: {doubt}.")
+        self.doubt.setVisible(bool(doubt))
         title = "This beat" if selection.lead == GLOBAL else f"In {selection.lead[:8]}"
         if results is None or beat is None:
             self.heading.setText("Beat")

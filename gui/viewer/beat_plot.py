@@ -15,6 +15,7 @@ from ..state.document import Document
 from ..state.dragging import drag_to, finish_drag
 from ..state.excerpt import read_filtered, rms_of
 from ..state.origins import origins
+from ..state.other_t_end import other_t_end_s
 from ..state.selection import Drag
 from ..widgets import theme
 from ..widgets.marked_plot import MarkedPlot
@@ -30,7 +31,11 @@ class BeatPlot(MarkedPlot):
         self._shown: object = None
         self._main = np.empty((2, 0))
         self._baseline = pg.InfiniteLine(0, angle=0)
+        self.other_t_end = pg.InfiniteLine(
+            label="or (O)", labelOpts={"position": 0.55, "anchors": [(0, 0.5)] * 2}
+        )
         self.plot.addItem(self._baseline)
+        self.plot.addItem(self.other_t_end, ignoreBounds=True)
         self.ghost = self.add_curve("median beat")
         self._main_ghost = self.add_curve("its RMS or chosen lead", is_wide=True)
         self._leads = self.add_curve("leads")
@@ -49,15 +54,18 @@ class BeatPlot(MarkedPlot):
         time_s, one = results.beats.time_s[beat], slice(beat, beat + 1)
         column = results.column_of(selection.lead)
         marks_ms = 1000 * (document.shown_marks_s(one)[0, column] - time_s)
+        other_ms = 1000 * (other_t_end_s(document, beat) - time_s)
         if (shown := (results.level, beat, selection.lead, colours)) != self._shown:
             self._shown = shown
             try:
-                self._draw_curves(results, beat, marks_ms)
+                self._draw_curves(results, beat, np.append(marks_ms, other_ms))
             except RepolarError as error:
                 self.plot.hide()
                 document.report(error)
                 return
         self._draw_tangent(marks_ms)
+        self.other_t_end.setVisible(bool(np.isfinite(other_ms)))
+        self.other_t_end.setValue(np.nan_to_num(other_ms))
         low_s, high_s = beat_limits_s(results, beat)
         self.show_marks(
             marks_ms,
@@ -74,10 +82,14 @@ class BeatPlot(MarkedPlot):
         x_ms = 1000 * (excerpt.time_s - time_s)
 
         def main_of(values_mv: np.ndarray) -> np.ndarray:
-            return rms_of(values_mv) if lead == GLOBAL else values_mv[leads.index(lead)]
+            if lead != GLOBAL:
+                return values_mv[leads.index(lead)]
+            return rms_of(values_mv) if len(leads) > 1 else values_mv[0]
 
         restyle(self.plot, "Time from the beat (ms)", "mV")
         self._baseline.setPen(colours.muted, style=Qt.PenStyle.DashLine)
+        self.other_t_end.setPen(colours.even, width=self.px(2), style=Qt.PenStyle.DashLine)
+        self.other_t_end.label.setColor(colours.text)
         self.tangent.setPen(colours.episode, width=self.px(2))
         set_rows(self._leads, x_ms, excerpt.values_mv)
         self._leads.setPen(theme.faded(colours.trace, 0.4 if lead == GLOBAL else 0.18))

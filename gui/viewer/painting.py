@@ -14,6 +14,7 @@ from ...core.results.results import Results
 from ..state.document import Document
 from ..state.excerpt import Excerpt
 from ..state.origins import AUTOMATIC, BY_HAND, PROPAGATED
+from ..state.other_t_end import other_t_end_s
 from ..state.selection import Drag
 from ..widgets import theme
 from .backdrop import Backdrop
@@ -66,6 +67,7 @@ class TracePainter:
             if not excerpt.is_envelope:
                 overlay(painter, paper, column, excerpt)
             self._times(column)
+            self._other_t_end(column)
             self._automatic_marks(marks)
             for entry in marks:
                 self._other_marks(entry, handles.beats, hovered)
@@ -100,6 +102,16 @@ class TracePainter:
                 painter.fillRect(box, QColor(self.theme.notice))
                 painter.setPen(QColor(self.theme.text))
                 painter.drawText(box, _CENTRE, text)
+
+    def _other_t_end(self, column: int) -> None:
+        """Where else the selected beat's T wave may end."""
+        paper, beat = self.paper, self.document.selection.beat
+        if beat is None or paper.speed_mm_s < EDITING_MM_S:
+            return
+        if paper.start_s <= (time_s := other_t_end_s(self.document, beat)) <= paper.end_s:
+            x = int(paper.x(time_s, column)) + 0.5
+            self.painter.setPen(QPen(QColor(self.theme.even), 1.5, Qt.PenStyle.DashLine))
+            self.painter.drawLine(QPointF(x, TOP_PX), QPointF(x, paper.bottom))
 
     def _beat_labels(self, column: int, beats: slice, results: Results) -> None:
         """Where letters would crowd, only unusual beats have one; then only a tick."""

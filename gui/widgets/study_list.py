@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QColor
+from PySide6.QtGui import QAction, QBrush, QColor
 from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTreeWidgetItem, QWidget
 
 from ...core.project.review.state import DONE, FAILED, STATES, Headline
@@ -88,11 +88,11 @@ class StudyList(QWidget):
                 self.list.headerItem().setTextAlignment(column, Qt.AlignmentFlag.AlignRight)
             header.resizeSection(column, self.fontMetrics().horizontalAdvance(widest) + 9)
         header.sortIndicatorChanged.connect(self.list.sortItems)
-        self.filter = QLineEdit(placeholderText="Name or warning", clearButtonEnabled=True)
+        self.filter = QLineEdit(placeholderText="Name, doubt or warning", clearButtonEnabled=True)
         self.filter.setAccessibleName("Filter the records")
         self.states = QComboBox()
         self.states.setAccessibleName("Show the records in one state")
-        self.states.addItems(["all", "not done", "flagged", *STATES])
+        self.states.addItems(["all", "not done", "flagged", "in doubt", *STATES])
         self.tally, self.protocol = ElidedLabel("muted"), ElidedLabel("muted")
         self.passed_over = ElidedLabel("muted")
         self._top, self._foot = row_of(self.protocol), row_of(self.tally)
@@ -167,10 +167,13 @@ class StudyList(QWidget):
                     for v in (told.hr_bpm, told.qt_ms, told.qtc_ms)
                 ),
             ]
+            if told.qt_doubt:
+                cells[_QT_COLUMN] += "?"
             notes = [
                 entry.name,
                 *[f"{counted(told.n_queued, 'decision')} to take."] * bool(told.n_queued),
                 *[f"Read by {told.reading}."] * bool(told.reading),
+                *[f"QT is in doubt: {told.qt_doubt}."] * bool(told.qt_doubt),
             ]
             tip = "" if is_blind else plain_tip("\n".join([*notes, *told.warnings]))
             for column, text in enumerate(cells):
@@ -180,6 +183,7 @@ class StudyList(QWidget):
             font.setItalic(told.protocol not in (None, self._protocol))
             for column in (_QT_COLUMN, _QT_COLUMN + 1):
                 item.setFont(column, font)
+                item.setBackground(column, QColor(colours.notice) if told.qt_doubt else QBrush())
             colour = {DONE: colours.p_wave, FAILED: colours.qrs}.get(told.state, colours.muted)
             item.setForeground(1, QColor(colour))
             item.setHidden(not self._passes(entry))
@@ -203,8 +207,13 @@ class StudyList(QWidget):
     def _passes(self, entry: Entry) -> bool:
         told, wanted = entry.headline, self.states.currentText()
         states = {"all", told.state, "not done" * (told.state != DONE)}
-        states.add("flagged" * bool(told.n_queued or told.warnings))
-        texts = [f"#{entry.place + 1}"] if self._document.is_blind else [entry.name, *told.warnings]
+        states.add("flagged" * bool(told.n_queued or told.warnings or told.qt_doubt))
+        states.add("in doubt" * bool(told.qt_doubt))
+        texts = (
+            [f"#{entry.place + 1}"]
+            if self._document.is_blind
+            else [entry.name, told.qt_doubt, *told.warnings]
+        )
         return (
             wanted in states and self.filter.text().strip().casefold() in " ".join(texts).casefold()
         )

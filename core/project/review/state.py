@@ -7,6 +7,7 @@ import numpy as np
 from ...analyses.registry import RECORD_MEASURES
 from ...errors import Unknown
 from ...results.edits.review import has_review, is_signed_off
+from ...results.reading.doubts import record_doubt
 from ...results.reading.settings import ReadingSettings
 from ...results.results import Results
 from .queue import review_queue
@@ -26,6 +27,7 @@ class Headline:
     protocol: ReadingSettings | None = None
     reading: str = ""
     """How the values came about, as in the summary."""
+    qt_doubt: str = ""
 
 
 def state_of(results: Results) -> str:
@@ -48,4 +50,5 @@ def headline_of(results: Results) -> Headline:
         value("qt_ms"),
         results.settings.reading,
         results.reading.describe(),
+        record_doubt(results),
     )

@@ -60,6 +60,8 @@ class MoveMark(MarkEdit):
     def describe_step(self, step: Sequence[Edit]) -> str:
         if self.is_all_of(step):
             return f"Correct {len(step):,} marks"
+        if len(step) == 2:  # set in one beat, and carried to those like it
+            return "; ".join(edit.describe() for edit in step)
         return super().describe_step(step)
 
 

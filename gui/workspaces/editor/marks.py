@@ -34,9 +34,10 @@ class Marks:
     """In ms from the beat; NaN where absent."""
 
     time_ms: np.ndarray
-    other_t_end_ms: float = np.nan
+    other_t_end_ms: float
     """Where else the T wave may end."""
-    corrected: frozenset[int] = frozenset()
+    corrected: frozenset[int]
+    """The marks that the reader has set or carried."""
 
 
 def handle_boxes(

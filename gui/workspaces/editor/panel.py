@@ -1,5 +1,6 @@
 """The editor's page: the choice of beat and view, the large beat, and the reading beside it."""
 
+import math
 from collections.abc import Mapping
 
 from PySide6.QtCore import Signal
@@ -71,10 +72,11 @@ class EditorPanel(Panel):
         if self.subject is None or self.subject.cycle is None:
             self.say(self._why_empty(results))
             return
-        self._zoom.follow(self.subject.cycle, self.subject.marks())
+        marks = self.subject.marks()
+        self._zoom.follow(self.subject.cycle, marks)
         self.canvas.show_subject(self.subject)
         self.title.setText(self._describe(results, beat))
-        self.summary.show_record(results)
+        self.summary.show_record(results, not math.isnan(marks.other_t_end_ms))
         self._show_values()
         self._pages.setCurrentWidget(self._page)
 

@@ -17,6 +17,7 @@ from ....core.results.results import Results
 from ...state.document import Document
 from ...state.memo import kept_with_subject
 from ...state.origins import AUTOMATIC, origins
+from ...state.other_t_end import other_t_end_s
 from ...state.selection import Drag
 from .cycle import Cycle, cycle_of
 from .marks import Marks
@@ -71,7 +72,8 @@ class MedianSubject:
             self.limits_ms = float(self.cycle.time_ms[0]), float(self.cycle.time_ms[-1])
         self._marks = Marks(
             marks_ms,
-            corrected=frozenset(median.by_hand(self._lead)),
+            1000 * other_t_end_s(document, None),
+            frozenset(median.by_hand(self._lead)),
         )
         self._held: tuple[int, float] | None = None
 
@@ -112,9 +114,8 @@ class BeatSubject:
         column = results.column_of(self._lead)
         return Marks(
             1000 * (self._document.shown_marks_s(one)[0, column] - self._time_s),
-            corrected=frozenset(
-                np.flatnonzero(origins(results, one)[0, column] != AUTOMATIC).tolist()
-            ),
+            1000 * (other_t_end_s(self._document, self._beat) - self._time_s),
+            frozenset(np.flatnonzero(origins(results, one)[0, column] != AUTOMATIC).tolist()),
         )
 
     def hold(self, mark: int, at_ms: float | None) -> None:

@@ -8,11 +8,12 @@ from PySide6.QtGui import QAction
 
 from ....core.delineation.marks import MARK_TITLES, MARKS, T_END
 from ....core.results.edits.median import accept_median_beat_edits
-from ....core.results.reading.settings import READ
+from ....core.results.edits.propagation import reset_median_mark_edits
 from ...commands.command import Command, in_menu
 from ...commands.marks import NUDGES_MS
 from ...state.document import Document
 from ...state.editing import USUAL_OFFSETS_S
+from ...state.other_t_end import take_other_t_end
 from ..workspace import Workspace
 from .panel import EditorPanel
 from .subjects import MedianSubject, between_neighbours_ms
@@ -87,6 +88,8 @@ class EditorWorkspace(Workspace[EditorPanel]):
         if not isinstance(median := panel.subject, MedianSubject):
             return stand_ins | {"accept_beat": self._accept_and_go_on}
         stand_ins |= {name: partial(self._nudge, median, ms) for name, ms in NUDGES_MS.items()}
+        stand_ins["other_t_end"] = partial(take_other_t_end, self.document, None)
+        stand_ins["accept_beat"] = self._accept_median_beat
         stand_ins["place_mark"] = partial(self._place_missing, median)
         stand_ins["reset_marks"] = partial(self._reset, MARKS)
         stand_ins["reset_mark"] = partial(self._reset, MARKS)
@@ -94,8 +97,6 @@ class EditorWorkspace(Workspace[EditorPanel]):
             wave = range(selection.mark // 3 * 3, selection.mark // 3 * 3 + 3)
             stand_ins["absent"] = partial(median.set_marks, dict.fromkeys(wave))
             stand_ins["reset_mark"] = partial(self._reset, (MARKS[selection.mark],))
-        if self.document.settings.reading.beats == READ:
-            stand_ins["accept_beat"] = self._accept_median_beat
         return stand_ins
 
     def let_go(self) -> bool:
@@ -132,7 +133,13 @@ class EditorWorkspace(Workspace[EditorPanel]):
         median.set_marks({mark: between_neighbours_ms(median, mark, 1000 * USUAL_OFFSETS_S[mark])})
 
     def _reset(self, names: tuple[str, ...]) -> None:
-        self.document.told.emit("Undo takes back a correction of the median beat.")
+        lead = self.document.selection.lead
+        self.document.edit_many(
+            "Resetting",
+            lambda project: project.make_step(
+                reset_median_mark_edits(project.results, names, lead)
+            ),
+        )
 
     def _accept_median_beat(self) -> None:
         self.document.edit(lambda p: p.make_step(accept_median_beat_edits(p.results)))

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
-from driver import LEFT
+from driver import LEFT, cells
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
+from sketch import sketch
 
 from repolar.core import Project, Recording
 from repolar.core.delineation.marks import P_ON, QRS_END, QRS_ON, T_END, T_PEAK
+from repolar.gui.widgets import theme
 from repolar.gui.workspaces.editor.marks import handle_boxes
 
 
@@ -66,8 +68,7 @@ def test_the_keys_for_marks_act_on_the_median_beat(user):
     for keys in ("Shift+Right", "Shift+Right", "Ctrl+Left"):
         user.press(keys)
     assert median_ms(user)[T_END] == pytest.approx(before_ms[T_END] + 7, abs=0.05)
-    for _ in range(3):
-        user.press("Ctrl+Z")
+    user.press("0")
     np.testing.assert_allclose(median_ms(user), before_ms)
     user.press("M")
     user.press("Shift+Del")
@@ -126,3 +127,38 @@ def test_without_beats_the_editor_says_so(user):
     for keys in ("Z", "+", "Shift+Right", "V"):
         user.press(keys)
     assert "no beats" in user.panel("editor").message.text()
+
+
+def test_a_doubt_is_shown_and_one_key_takes_the_other_t_end(start, tmp_path):
+    two_humps = [(0.17, 0.33, 0.25), (0.3, 0.48, 0.22)]
+    Project(sketch(t=two_humps)[0]).save(tmp_path / "notched.repolar")
+    user = start()
+    user.press("Ctrl+Shift+O", tmp_path)
+    editor, records, after_ms = (
+        user.panel("editor"),
+        user.window.study_list.list,
+        record_qt_ms(user),
+    )
+    assert "second hump" in editor.summary.doubt.text() and editor.summary.doubt.isVisible()
+    assert cells(records, 0)[4] == f"{after_ms:.0f}?"
+    marks = editor.canvas.subject.marks()
+    in_notch_ms = marks.other_t_end_ms - marks.time_ms[QRS_ON]
+    assert (in_notch_ms, after_ms) == pytest.approx((320, 480), abs=25)
+    user.press("O")
+    assert record_qt_ms(user) == pytest.approx(in_notch_ms, abs=0.1)
+    assert (cells(records, 0)[4], editor.summary.doubt.isVisible()) == (f"{in_notch_ms:.0f}", False)
+    user.press("Ctrl+Z")
+    user.press("Space")  # the reader agrees with the automatic T end
+    assert (record_qt_ms(user), editor.summary.doubt.isVisible()) == (after_ms, False)
+
+    user.press("Ctrl+Z")
+    user.press("Ctrl+1")
+    panel, beat = user.window.beat, user.selection.beat
+    assert "second hump" in panel.doubt.text() and panel.picture.other_t_end.isVisible()
+    other_s = user.results.beats.time_s[beat] + panel.picture.other_t_end.value() / 1000
+    image, x = user.trace.grab().toImage(), int(user.trace.paper.x(other_s, 0))
+    assert theme.current().even in {image.pixelColor(x, y).name() for y in range(20, 60)}
+    user.press("O")
+    assert user.results.marks_s()[beat, T_END] == pytest.approx(other_s)
+    assert record_qt_ms(user) == pytest.approx(in_notch_ms, abs=5)
+    assert "; Carry T end to" in user.steps[-1]
