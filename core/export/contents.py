@@ -11,6 +11,7 @@ from ..delineation.doubts import DOUBTS_IN_WORDS
 from ..delineation.marks import MARKS
 from ..errors import Unknown
 from ..methods.qt.exclusions import EXCLUSIONS
+from ..parked import Parking
 from ..progress import Progress, reported
 from ..project.project import Project
 from ..project.review.signature import signature_of
@@ -30,24 +31,31 @@ def _for_every_beat(results: Results, text: str) -> np.ndarray:
 
 
 def beat_columns(results: Results) -> Columns:
+    return dict(_each_beat_column(results))
+
+
+def _each_beat_column(results: Results) -> Iterator[tuple[str, np.ndarray]]:
+    """One at a time, so that those of a long recording need not be in memory together."""
     dynamics = qt_dynamics_of(results)
-    return {
-        "beat": np.arange(len(results.beats)),
-        "time_s": results.beats.time_s.round(_TIME_DECIMALS),
-        "class": results.beats.label,
-        "usable": results.usable,
-        "edited": results.edited,
-        **{m.name: m.compute(results).round(m.decimals) for m in BEAT_MEASURES},
-        "unusable_because": np.array(EXCLUSIONS, object)[results.exclusion],
-        "qt_doubt": DOUBTS_IN_WORDS[beat_doubts(results)],
-        "other_qt_ms": other_qt_ms(results).round(1),
-        "propagated": results.propagated,
-        "irregular": results.beats.irregular,
-        "kind": results.beats.kind_names,
-        "marks": _for_every_beat(results, results.reading.lead),
-        "in_reading": results.reading.beats,
-        "qt_lead": _for_every_beat(results, "" if isinstance(dynamics, Unknown) else dynamics.lead),
-    }
+    yield "beat", np.arange(len(results.beats))
+    yield "time_s", results.beats.time_s.round(_TIME_DECIMALS)
+    yield "class", results.beats.label
+    yield "usable", results.usable
+    yield "edited", results.edited
+    for measure in BEAT_MEASURES:
+        yield measure.name, measure.compute(results).round(measure.decimals)
+    yield "unusable_because", np.array(EXCLUSIONS, object)[results.exclusion]
+    yield "qt_doubt", DOUBTS_IN_WORDS[beat_doubts(results)]
+    yield "other_qt_ms", other_qt_ms(results).round(1)
+    yield "propagated", results.propagated
+    yield "irregular", results.beats.irregular
+    yield "kind", results.beats.kind_names
+    yield "marks", _for_every_beat(results, results.reading.lead)
+    yield "in_reading", results.reading.beats
+    yield (
+        "qt_lead",
+        _for_every_beat(results, "" if isinstance(dynamics, Unknown) else dynamics.lead),
+    )
 
 
 def mark_columns(marks_s: np.ndarray, leads: Sequence[str], first_beat: int = 0) -> Columns:
@@ -75,7 +83,8 @@ def marks_of_leads_s(results: Results, beats: slice, leads: Sequence[str]) -> np
 def record_tables(project: Project, per_lead: bool, progress: Progress) -> Iterator[Table]:
     """Those that the record has. `progress` hears of each part, whatever format is written."""
     results = project.results
-    leads, beats = exported_leads(results, per_lead), beat_columns(results)
+    leads, parking = exported_leads(results, per_lead), Parking(len(results.beats))
+    beats = {name: parking.park(values) for name, values in _each_beat_column(results)}
     starts = range(0, max(len(results.beats), 1), _BEATS_PER_PART)
     spans = [slice(start, start + _BEATS_PER_PART) for start in starts]
 

@@ -69,4 +69,5 @@ def exclusions(
         "low confidence in the marks": confidence < LEAST_CONFIDENCE,
         EXCLUSIONS[MEASURED_APART]: beats.second_shape,
     }
-    return np.select(list(reasons.values()), [EXCLUSIONS.index(text) for text in reasons], 0)
+    numbers = [np.int8(EXCLUSIONS.index(text)) for text in reasons]
+    return np.select(list(reasons.values()), numbers, np.int8(0))

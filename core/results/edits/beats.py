@@ -154,6 +154,8 @@ def apply_beat_edits(
     cache: dict[Neighbourhood, Remeasured],
 ) -> EditedBeats:
     automatic_s = automatic.beats.time_s
+    if not any(isinstance(edit, AddBeat | DeleteBeat) for edit in edits):
+        return EditedBeats(automatic.beats, np.arange(len(automatic_s)), {}, np.empty(0), 0)
     kept, deleted_in_bulk, added_s, unmatched = _kept_and_added(automatic_s, edits)
     time_s = np.concatenate([automatic_s[kept], added_s])
     order = np.argsort(time_s, kind="stable")
