@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...beats.beats import CLASS_NAMES, SUPRAVENTRICULAR, VENTRICULAR
+from ...results.reading.doubts import beat_doubts
 from ...results.results import Results
 from ..declaration import Measure, RecordMeasure, Unknown
 from .hours import (
@@ -63,14 +64,16 @@ def _ectopy(label: str) -> HourMeasure:
     )
 
 
-def _median_ms(values_of: Callable[[Results], np.ndarray]) -> Compute:
-    def median_ms(span: Span) -> float | Unknown:
-        values_ms = span.usable_values(values_of(span.results))
-        if len(values_ms) < FEWEST_QT_BEATS:
+def _of_usable_beats(
+    summary: Callable[[np.ndarray], Any], values_of: Callable[[Results], np.ndarray]
+) -> Compute:
+    def compute(span: Span) -> float | Unknown:
+        values = span.usable_values(values_of(span.results))
+        if len(values) < FEWEST_QT_BEATS:
             return Unknown(f"fewer than {FEWEST_QT_BEATS} beats are usable")
-        return float(np.median(values_ms))
+        return float(summary(values))
 
-    return median_ms
+    return compute
 
 
 def _minutes_over(span: Span, limit_ms: float) -> float:
@@ -177,7 +180,7 @@ HOUR_MEASURES: tuple[HourMeasure, ...] = (
         title="QT",
         unit="ms",
         description="Median over the usable beats, on the marks of the reading protocol.",
-        compute=_median_ms(lambda results: results.reading.per_beat.qt_ms),
+        compute=_of_usable_beats(np.median, lambda results: results.reading.per_beat.qt_ms),
         needs=_QT_NEEDS,
     ),
     Measure(
@@ -185,8 +188,16 @@ HOUR_MEASURES: tuple[HourMeasure, ...] = (
         title="QTcF",
         unit="ms",
         description="Median of the usable beats' QT over the cube root of their RR in seconds.",
-        compute=_median_ms(qtc_ms),
+        compute=_of_usable_beats(np.median, qtc_ms),
         source="Fridericia 1920",
+        needs=_QT_NEEDS,
+    ),
+    Measure(
+        name="qt_doubt_pct",
+        title="Doubted",
+        unit="%",
+        description="The share of the usable beats whose QT has a doubt.",
+        compute=_of_usable_beats(lambda flags: 100 * np.mean(flags > 0), beat_doubts),
         needs=_QT_NEEDS,
     ),
     Measure(

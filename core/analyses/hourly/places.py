@@ -4,13 +4,14 @@ import numpy as np
 
 from ...beats.beats import SUPRAVENTRICULAR, VENTRICULAR
 from ...kernels import runs
+from ...results.reading.doubts import beat_doubts
 from .hours import Span
 from .measures import QTC_LIMITS_MS
 
 
 def beats_behind(span: Span, name: str) -> np.ndarray:
     """Those to look at for a column, in order of time; else the hour's first beat, if any."""
-    first = span.beats.start
+    first, is_usable = span.beats.start, span.results.reading.usable[span.beats]
 
     def where(values: np.ndarray) -> np.ndarray:
         is_known = np.isfinite(values).any()
@@ -32,6 +33,7 @@ def beats_behind(span: Span, name: str) -> np.ndarray:
         "n_v_runs": lambda: span.ventricular_runs,
         "n_pauses": lambda: span.pauses,
         "longest_rr_s": lambda: where(span.rr_s),
+        "qt_doubt_pct": lambda: starts(beat_doubts(span.results)[span.beats] * is_usable > 0),
         "twa_min": in_episodes,
         "twa_peak_uv": in_episodes,
     }

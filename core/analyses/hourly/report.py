@@ -17,6 +17,7 @@ def report_section(results: Results) -> ReportSection | None:
     note = (
         "Lowest and highest are the heart rates of a minute. S and V count beats, and a pause "
         f"lasts {PAUSE_S:g} s or more. >450 and >500 are the time in which a minute's median QTcF "
-        "is over that limit. TWA is T-wave alternans. A dash stands where nothing was measured."
+        "is over that limit. Doubted is the share of QT with a doubt. TWA is T-wave alternans. "
+        "A dash stands where nothing was measured."
     )
     return ReportSection(heading="Hour by hour", paragraphs=[note], table=[titles, units, *rows])
