@@ -26,6 +26,8 @@ from . import theme
 _LEAST_HEIGHT_MV = 0.5  # so that a flat lead's noise is not blown up to fill the tile
 _BEATS_FOR_THE_SCALE = 9
 _KEPT_CURVES = 512
+_CENTRE = Qt.AlignmentFlag.AlignCenter
+_TOP_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
 _TOP_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop
 _BOTTOM_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
 
@@ -144,7 +146,9 @@ class BeatGrid(QAbstractScrollArea):
         beats = self.beats[first : first + self._n_columns * self._n_rows_in_view]
         with QPainter(self.viewport()) as painter:
             painter.fillRect(self.viewport().rect(), QColor(theme.current().base))
-            if self._results is None:
+            if self._results is None or not len(beats):
+                painter.setPen(QColor(theme.current().muted))
+                painter.drawText(self.viewport().rect(), _CENTRE, self.accessibleName())
                 return
             font = self.font()
             font.setPointSizeF(0.8 * font.pointSizeF())
@@ -176,6 +180,7 @@ class BeatGrid(QAbstractScrollArea):
         painter.setPen(QColor(colours.muted))
         moment = self._document.moment(results.beats.time_s[beat])
         painter.drawText(box.adjusted(0, 0, -2, 1), _BOTTOM_RIGHT, moment)
+        painter.drawText(box.adjusted(0, 0, -2, 0), _TOP_RIGHT, self._lead[:5])
         if beat == self._document.selection.beat:
             painter.setPen(QColor(colours.accent))
             painter.drawRect(box.adjusted(0, 0, -1, -1))

@@ -34,7 +34,7 @@ class ClassBox(QComboBox):
     def refresh(self) -> None:
         results, beats = self._document.results, self._beats()
         self.setEnabled(bool(len(beats)))
-        labels = results.beats.kind[beats] if results else np.empty(0)
+        labels = results.beats.kind[beats] if results and len(beats) else np.empty(0)
         is_shared = len(labels) and (labels == labels[0]).all()
         self.setCurrentIndex(self.findData(str(labels[0])) if is_shared else -1)
 

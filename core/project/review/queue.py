@@ -1,103 +1,66 @@
-"""The beats most likely to be wrong, worst first, each with its reason."""
+"""The review queue: a few decisions, each about a run, a group or a step, the weightiest first."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
-from ...beats.beats import NORMAL, UNCLASSIFIED
-from ...conditioning.chunks import BLOCK_S
-from ...delineation.marks import T_END
-from ...kernels import windowed_median
+from ...beats.beats import Beats
+from ...recording.leads import GLOBAL
 from ...results.cache import cached
-from ...results.level import BeatLevel
+from ...results.edits.decisions import ConfirmBeats, confirm_edit, confirmed_beats
 from ...results.results import Results
+from .questions.classes import class_questions
+from .questions.qt import qt_questions
+from .questions.question import CLASS, QT, RR
+from .questions.rhythm import rhythm_questions
 
-REASONS = ("low confidence", "QT outlier", "leads disagree", "odd RR", "no QT", "unclassified")
-_DOUBTFUL = 0.4
-_NEIGHBOURS_S = 8.0
-_LEAST_QT_JUMP_MS, _QT_MADS = 20.0, 5.0
-_LEADS_APART_MS = 40.0
-_LONG_RR, _SHORT_RR = 1.6, 0.7
-_NO_QT_SCORE, _UNCLASSIFIED_SCORE = 1.5, 1.05
+_LEAST_WEIGHT = 0.3  # one usable beat that is wrong with that chance
+_GOLDEN_SHARE = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True, eq=False)
-class ReviewQueue:
+class Decision:
+    subject: str
+    text: str
     beats: np.ndarray
-    scores: np.ndarray
-    """Queued beat x reason: how many times over its limit the beat is. Over 1 is a reason."""
-    n_reviewed: int
+    """In order of time."""
+    weight: float
+    """How far it could change the results: the number of usable beats expected to be wrong."""
 
-    def reasons(self, row: int) -> str:
-        scores = self.scores[row]
-        return ", ".join(REASONS[k] for k in np.argsort(-scores, kind="stable") if scores[k] > 1)
+    @cached_property
+    def in_order_of_showing(self) -> np.ndarray:
+        """However few of the first are looked at, they come from all over the set."""
+        places = (0.5 + _GOLDEN_SHARE * np.arange(len(self.beats))) % 1
+        return self.beats[np.argsort(np.argsort(places))]
 
-    def without(self, settled: np.ndarray, n_reviewed: int) -> "ReviewQueue":
-        """`settled` has an entry for each beat of the recording."""
-        kept = ~settled[self.beats]
-        return ReviewQueue(self.beats[kept], self.scores[kept], n_reviewed)
-
-
-def review_queue(results: Results) -> ReviewQueue:
-    """Beats that were accepted, edited or excluded by hand have left it."""
-    return _rank(results)
-
-
-def still_open(queue: ReviewQueue, results: Results) -> ReviewQueue:
-    """A queue of an earlier snapshot with the same beats, less what was settled since."""
-    reviewed = results.accepted | results.edited
-    return queue.without(reviewed | results.level.excluded, int(reviewed.sum()))
+    def confirmation(self, results: Results) -> ConfirmBeats:
+        return confirm_edit(results, self.beats, self.subject, self.subject == QT)
 
 
 @cached
-def _rank(results: Results) -> ReviewQueue:
-    beats, level, qt_ms = results.beats, results.level, results.intervals.qt_ms
-    normal = beats.label == NORMAL
-    scores = np.zeros((len(beats), len(REASONS)), np.float32)
-    if "marks" in results.stages and len(beats):
-        measured = normal & np.isfinite(qt_ms)
-        # Confidence is 1 / (1 + (error / 30 ms)^2), so this is the expected error over its limit.
-        odds = 1 / np.clip(results.confidence, 0.02, 1) - 1
-        scores[:, 0] = measured * np.sqrt(odds / (1 / _DOUBTFUL - 1))
-        jump_ms = np.abs(qt_ms - beats.typical(qt_ms, _NEIGHBOURS_S))
-        usual_ms = 1.4826 * np.median(jump_ms[measured]) if measured.any() else 0.0
-        scores[:, 1] = measured * jump_ms / max(_LEAST_QT_JUMP_MS, _QT_MADS * usual_ms)
-        apart_ms = _lead_scatter_ms(level)
-        apart_ms = _largest_of_each_block(beats.time_s, np.nan_to_num(apart_ms) * normal)
-        scores[:, 2] = (measured & ~results.propagated) * apart_ms / _LEADS_APART_MS
-        scores[:, 4] = (normal & ~measured) * _NO_QT_SCORE
-    scores[:, 3] = _odd_rr(level)
-    scores[:, 5] = ((beats.label == UNCLASSIFIED) & ~beats.paced) * _UNCLASSIFIED_SCORE
-    worst = np.nan_to_num(scores, copy=False).max(axis=1)
-    queued = np.flatnonzero(worst > 1)
-    queued = queued[np.argsort(-worst[queued], kind="stable")]
-    return still_open(ReviewQueue(queued, scores[queued], 0), results)
+def review_queue(results: Results) -> tuple[Decision, ...]:
+    """Beats leave it once they are confirmed, accepted, corrected, excluded or deleted."""
+    beats, level = results.beats, results.level
+    if not len(beats):
+        return ()
+    is_open = ~(_is_cut_off(beats) | level.excluded | results.accepted)
+    lead = results.reading.lead if results.reading.has_lead else GLOBAL
+    settled = {CLASS: level.reclassified, RR: level.reclassified, QT: results.set_by_hand(lead)}
+    for subject in settled:
+        confirmed = confirmed_beats(results.edits, subject, beats.time_s, results.intervals.qt_ms)
+        settled[subject] = settled[subject] | confirmed
+    decisions = []
+    for question in chain(class_questions(results), rhythm_questions(level), qt_questions(results)):
+        subject, text, rows, stakes = question
+        asked = is_open[rows] & ~settled[subject][rows]
+        if (weight := float(stakes[asked].sum())) >= _LEAST_WEIGHT:
+            decisions.append(Decision(subject, text, rows[asked], weight))
+    return tuple(sorted(decisions, key=lambda decision: -decision.weight))
 
 
-@cached
-def _lead_scatter_ms(level: BeatLevel) -> np.ndarray:
-    """The median distance of the leads' automatic T ends from the global one."""
-    marks, source = level.automatic.marks, level.edited.source
-    if marks is None or not len(marks.offsets_s):
-        return np.zeros(len(source))
-    t_end_s = marks.offsets_s[:, :, T_END]
-    apart_s = np.sort(np.abs(t_end_s[:, 1:] - t_end_s[:, :1]), axis=1)
-    middle = np.isfinite(apart_s).sum(axis=1) // 2
-    return 1000 * apart_s[np.arange(len(apart_s)), middle][source] * (source >= 0)
-
-
-def _largest_of_each_block(time_s: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The others become 0: a block's beats share their median beat, so one stands for all."""
-    blocks = (time_s // BLOCK_S).astype(int)
-    largest = np.zeros(blocks[-1] + 1)
-    np.maximum.at(largest, blocks, values)
-    return values * (values == largest[blocks])
-
-
-@cached
-def _odd_rr(level: BeatLevel) -> np.ndarray:
-    """A missed beat leaves a long RR and a false one a short RR, unless ectopy explains it."""
-    beats = level.edited.beats
-    ratio = beats.rr_s / windowed_median(beats.time_s, beats.rr_s, _NEIGHBOURS_S)
-    explained = beats.is_ectopic | np.roll(beats.is_ectopic, 1) | beats.irregular
-    return ~explained * np.maximum(ratio / _LONG_RR, _SHORT_RR / np.maximum(ratio, 0.1)) ** 3
+def _is_cut_off(beats: Beats) -> np.ndarray:
+    """The beats at the recording's ends and beside gaps, which no reviewer can make whole."""
+    is_first = np.append(True, beats.after_gap[1:])
+    return is_first | np.append(is_first[1:], True)

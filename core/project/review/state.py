@@ -45,7 +45,7 @@ def headline_of(results: Results) -> Headline:
         state_of(results),
         value("hr_bpm"),
         value("qtc_fridericia_ms"),
-        len(review_queue(results).beats),
+        len(review_queue(results)),
         (*results.recording.warnings, *results.warnings),
         value("qt_ms"),
         results.settings.reading,

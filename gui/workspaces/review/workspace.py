@@ -30,11 +30,11 @@ class ReviewWorkspace(Workspace[ReviewPanel]):
             1,
             Command(
                 "accept_beat",
-                "Accept the beat, and go on in the queue",
+                "Confirm the decision or accept the beat, and go on in the queue",
                 lambda: self.bring_forward().accept(),
                 lambda: when.beat_editable() and not propagation.plan,
                 key="Space",
-                button="Accept (Space)",
+                button="Confirm (Space)",
             ),
             Command(
                 "next_queued",

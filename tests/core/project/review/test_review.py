@@ -8,7 +8,6 @@ from repolar.core.export.audit_table import audit_table
 from repolar.core.export.contents import record_tables
 from repolar.core.progress import no_progress
 from repolar.core.project.review.groups import median_marks_s, plan_group_mark, shape_groups
-from repolar.core.project.review.queue import review_queue
 from repolar.core.project.review.readers import agreements, read_other_project
 from repolar.core.project.review.state import headline_of
 from repolar.core.results.edits.log import LogEntry
@@ -79,26 +78,6 @@ def test_an_excluded_lead_counts_as_missing(strip, tmp_path):
     assert not reopened.needs_analysis
     reopened.undo()
     np.testing.assert_array_equal(reopened.results.marks_s(), with_lead_s)
-
-
-def test_the_queue_names_its_reasons_and_an_acceptance_lapses(strip):
-    project = Project(strip)
-    assert set(review_queue(project.results).beats) <= {len(project.results.beats) - 1}
-    project.delete_beat(10)
-    queue = review_queue(project.results)
-    assert (queue.beats[0], queue.reasons(0)) == (10, "odd RR")
-    project.accept_beat(10)
-    assert 10 not in review_queue(project.results).beats
-    move_t_end(project, 3, 0.04)
-    project.propagate(3, (2.0, 14.0))
-    assert 10 in review_queue(project.results).beats
-
-    project = Project(strip)
-    move_t_end(project, 3, 0.04)
-    time_s = project.results.beats.time_s[15]
-    project.propagate(3, (time_s - 0.1, time_s + 0.1))
-    queue = review_queue(project.results)
-    assert (queue.beats[0], queue.reasons(0), queue.n_reviewed) == (15, "QT outlier", 1)
 
 
 def test_any_edit_reopens_a_finished_review(strip):
@@ -182,11 +161,3 @@ def test_a_change_of_settings_is_unsaved_work(strip, tmp_path):
     assert project.has_unsaved_edits
     project.save(tmp_path / "p.repolar")
     assert not (project.has_unsaved_edits or Project.open(project.path).has_unsaved_edits)
-
-
-def test_one_beat_stands_for_a_half_minute_in_which_the_leads_disagree():
-    project = Project(simulate(SimulationSettings(90, 250)).recording)
-    project.results.level.automatic.marks.offsets_s[:, 1:, T_END] += 0.06
-    queue = review_queue(project.results)
-    listed = [beat for row, beat in enumerate(queue.beats) if "disagree" in queue.reasons(row)]
-    assert sorted(project.results.beats.time_s[listed] // 30) == [0, 1, 2]
