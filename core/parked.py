@@ -1,58 +1,48 @@
-"""Arrays that wait in a temporary file, so that weeks of beats fit in memory."""
+"""Per-beat arrays that wait in temporary files, so that weeks of beats fit in memory."""
 
-import math
+import mmap
 import tempfile
-import threading
-import weakref
-from typing import Any
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+from weakref import WeakSet
 
 import numpy as np
 
-MOST_BEATS_IN_MEMORY = 200_000  # two days, whose results take some 200 MB
+Table = TypeVar("Table")
+
+MOST_BEATS_IN_MEMORY = 250_000  # two days, whose results and tables take some 300 MB
+_maps: WeakSet[mmap.mmap] = WeakSet()
 
 
-class Parking:
-    """Takes the per-beat arrays of a long recording. For a short one it gives them back."""
-
-    def __init__(self, n_beats: int) -> None:
-        self._is_needed = n_beats > MOST_BEATS_IN_MEMORY
-        self._lock = threading.Lock()
-        self._file: Any = None
-
-    def park(self, values: np.ndarray) -> "np.ndarray | Parked":
-        if not self._is_needed or values.dtype.kind not in "fi" or not values.size:
-            return values
-        if np.isnan(values).all():
-            return np.broadcast_to(values.flat[0], values.shape)
-        with self._lock:
-            try:
-                if self._file is None:
-                    self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
-                    weakref.finalize(self, self._file.close)
-                place = self._file.seek(0, 2)
-                is_written = self._file.write(np.ascontiguousarray(values).data) == values.nbytes
-            except OSError:
-                is_written = False
-        # Without room on the disk, memory has to do.
-        return Parked(self, place, values.shape, values.dtype) if is_written else values
-
-    def read_into(self, values: np.ndarray, place: int) -> np.ndarray:
-        with self._lock:
-            self._file.seek(place)
-            self._file.readinto(values.data)
+def parked(values: np.ndarray) -> np.ndarray:
+    """An equal array. If it is long, only the parts that are read take memory, until `let_go`."""
+    is_plain = not values.dtype.hasobject and values.size and values.strides[0]
+    if len(values) <= MOST_BEATS_IN_MEMORY or not is_plain or isinstance(values.base, mmap.mmap):
         return values
+    try:
+        with tempfile.TemporaryFile() as file:
+            file.write(np.ascontiguousarray(values).view(np.uint8).data)
+            file.flush()
+            _maps.add(pages := mmap.mmap(file.fileno(), values.nbytes))
+    except OSError:  # without room on the disk, memory has to do
+        return values
+    return np.ndarray(values.shape, values.dtype, pages)
 
 
-class Parked:
-    """Gives a range of its rows, or all of them to NumPy."""
+def with_parked_arrays(table: Table) -> Table:
+    """A dataclass with its arrays `parked`; the very same if none is long."""
+    instance: Any = table
+    held = {field.name: getattr(table, field.name) for field in fields(instance)}
+    moved = {
+        name: waiting
+        for name, values in held.items()
+        if isinstance(values, np.ndarray) and (waiting := parked(values)) is not values
+    }
+    return replace(instance, **moved) if moved else table
 
-    def __init__(self, parking: Parking, place: int, shape: tuple[int, ...], dtype: Any) -> None:
-        self._parking, self._place, self.shape, self.dtype = parking, place, shape, dtype
 
-    def __getitem__(self, rows: slice) -> np.ndarray:
-        wanted, row_shape = range(self.shape[0])[rows], self.shape[1:]
-        place = self._place + wanted.start * math.prod(row_shape) * self.dtype.itemsize
-        return self._parking.read_into(np.empty((len(wanted), *row_shape), self.dtype), place)
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        return np.asarray(self[:], dtype)
+def let_go() -> None:
+    """Give back the memory of all that was read. Windows does so by itself when it runs short."""
+    if hasattr(mmap, "MADV_DONTNEED"):
+        for pages in list(_maps):
+            pages.madvise(mmap.MADV_DONTNEED)

@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from ..parked import let_go
 from ..progress import Progress, part_of
 from ..results.results import Results
 from .analysis import Analysis
@@ -28,4 +29,5 @@ def complete_analyses(results: Results, progress: Progress) -> None:
     """Those that run on first use. Inside a table they could not be watched or cancelled."""
     slow = [one.prepare for one in ANALYSES if one.prepare]
     for number, prepare in enumerate(slow):
+        let_go()
         prepare(results, part_of(progress, number / len(slow), (number + 1) / len(slow)))

@@ -11,7 +11,7 @@ from ..delineation.doubts import DOUBTS_IN_WORDS
 from ..delineation.marks import MARKS
 from ..errors import Unknown
 from ..methods.qt.exclusions import EXCLUSIONS
-from ..parked import Parking
+from ..parked import let_go, parked
 from ..progress import Progress, reported
 from ..project.project import Project
 from ..project.review.signature import signature_of
@@ -83,24 +83,29 @@ def marks_of_leads_s(results: Results, beats: slice, leads: Sequence[str]) -> np
 def record_tables(project: Project, per_lead: bool, progress: Progress) -> Iterator[Table]:
     """Those that the record has. `progress` hears of each part, whatever format is written."""
     results = project.results
-    leads, parking = exported_leads(results, per_lead), Parking(len(results.beats))
-    beats = {name: parking.park(values) for name, values in _each_beat_column(results)}
+    leads, beats = exported_leads(results, per_lead), {}
+    for name, values in _each_beat_column(results):
+        beats[name] = parked(values)
+        let_go()
     starts = range(0, max(len(results.beats), 1), _BEATS_PER_PART)
     spans = [slice(start, start + _BEATS_PER_PART) for start in starts]
 
     def beat_parts() -> Iterator[Part]:
         for span in reported(spans, "Exporting beats", progress):
             yield {name: values[span] for name, values in beats.items()}
+            let_go()
 
     def mark_parts() -> Iterator[Part]:
         for span in reported(spans, "Exporting marks", progress):
             yield mark_columns(marks_of_leads_s(results, span, leads), leads, span.start)
+            let_go()
 
     yield Table("beats", beat_parts)
     yield Table("marks", mark_parts)
     if project.log.entries:
         yield Table("audit", [audit_table(project)].copy)
     for further in reported(RECORD_TABLES, "Exporting", progress):
+        let_go()
         if (content := further.make(results)) is not None:
             yield Table(further.kind, [content].copy)
 

@@ -6,12 +6,15 @@ import pytest
 from repolar.core import Project, SimulationSettings, export_project, parked, simulate
 
 
-@pytest.mark.parametrize("rows", [slice(None), slice(3, 7), slice(8, 99), slice(20, 30)])
-def test_any_range_of_rows(rows):
-    parking, random = parked.Parking(10**7), np.random.default_rng(0)
-    arrays = [np.arange(10), random.random((10, 3)).astype(np.float32, "F"), np.full(10, np.nan)]
-    for values, waiting in [(values, parking.park(values)) for values in arrays]:
-        np.testing.assert_array_equal(waiting[rows], values[rows], strict=True)
+@pytest.mark.parametrize("kind", [np.float32, np.int64, bool, "U1"])
+def test_it_is_equal_also_after_the_memory_is_given_back(kind, monkeypatch):
+    monkeypatch.setattr(parked, "MOST_BEATS_IN_MEMORY", 10)
+    values = np.random.default_rng(0).integers(0, 9, (5000, 3)).astype(kind, "F")
+    waiting = parked.parked(values)
+    assert not np.shares_memory(waiting, values)
+    assert parked.parked(waiting) is waiting
+    parked.let_go()
+    np.testing.assert_array_equal(waiting, values, strict=True)
 
 
 def test_the_tables_do_not_depend_on_it(tmp_path, monkeypatch):
