@@ -64,7 +64,8 @@ class Reading:
         if self.protocol == READ:
             # A corrected ectopic beat is still no measure of the recording's own QT.
             chosen = results.set_by_hand(self.lead) | results.accepted
-            return chosen & ~results.beats.is_ectopic & ~results.level.excluded
+            left_out = results.beats.is_ectopic | results.beats.artefact | results.level.excluded
+            return chosen & ~left_out
         in_median = np.zeros(len(results.beats), bool)
         in_median[results.median_beat.beats] = True
         return in_median

@@ -138,7 +138,9 @@ def _mixed_readings(summary: "DataFrame", cohort: "Cohort") -> list[str]:
     if "reading" not in summary:
         return []
     readings = summary.reading[summary.record.isin(cohort.records.index)].dropna().astype(str)
-    counts = readings.str.replace(r" \d+( usable)? beats?", " beats", regex=True).value_counts()
+    counts = readings.str.replace(
+        r" \d+( usable| normal)? beats?", " beats", regex=True
+    ).value_counts()
     listed = "; ".join(f"{how} ({count})" for how, count in counts.items())
     return [f"The records were read by different protocols: {listed}."] if len(counts) > 1 else []
 

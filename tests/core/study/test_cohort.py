@@ -210,7 +210,7 @@ def test_records_read_by_different_protocols_are_noted(tmp_path, other):
     compare(tmp_path, [(group, "", 400, "") for group in "aabb"])
     readings = [f"global marks, median of all {n} usable beats" for n in (9, 10, 11)]
     summary = pd.read_csv(tmp_path / "summary.csv")
-    summary["reading"] = [*readings, f"{other}, median of all 1 usable beat"]
+    summary["reading"] = [*readings, f"{other}, median of all 1 normal beat"]
     summary.to_csv(tmp_path / "summary.csv")
     notes = analyse_cohort(tmp_path, tmp_path / "groups.csv", measures=["qt_ms"])["notes"].note
     assert any("different protocols" in note for note in notes) == (other == "lead II")
