@@ -26,7 +26,7 @@ WHOLE_RATE_TOLERANCE = 2e-5  # a quartz clock's error: 0.07 s an hour
 
 _FORMER = words(r"orig\w*|before|previous\w*|prior|old|former|source|native|raw|initial")
 _OTHER_THING = words(
-    r"filt\w*|(?:low|high|band)?pass|notch|mains|(?:power)?line|band\w*|cut(?:off)?|[hl]pf?"
+    r"filt\w*|(?:low|high|band)?pass|low|high|notch|mains|(?:power)?line|band\w*|cut(?:off)?|[hl]pf?"
     r"|heart|hr|hrv|pulse|rr|breath\w*|stim\w*|pac(?:e|ing)|imu|gyro\w*|motion|imp\w*"
     r"|video|audio|sound|display|screen|refresh|plot|baud|max\w*|min\w*|nyquist"
     r"|supply|battery|threshold|range|gain|trigger"

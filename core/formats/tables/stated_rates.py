@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ...recording.leads import standard_name
 from ...recording.recording import MAX_FS_HZ, MIN_FS_HZ
@@ -38,8 +38,12 @@ _INTERVAL_KEY = re.compile(r"(?:^\W*|sampl\w*[\s_-]*)(?:interval|period)(?![a-z]
 _KEY_TO_VALUE = re.compile(r"[^:=,;\t]*[\s:=,;\"]*(?:k?hz[\s:=,;\"]*)?[^:=,;\t]*", re.IGNORECASE)
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]")
 _AFTERTHOUGHT = re.compile(r" *(?:[(\[][^\d)\]]*[)\]]|for \w+)", re.IGNORECASE)
+_WORDS_TO_END_OF_CELL = re.compile(r" [^\d:=,;\t|]+(?=[,;\t|]|$)")
 _OTHER_UNIT = re.compile(r"bpm|%|bits?|beats?|mmhg|years?|kg|cm", re.IGNORECASE)
 _SEPARATORS = ' \t:=,;"/'
+
+_KeyKind = Literal["plain", "vague", "none"]
+"""As in "Sample rate: 500", in "Frequency: 500 Hz" and in "500 Hz"."""
 
 
 class _Quantity(NamedTuple):
@@ -49,28 +53,40 @@ class _Quantity(NamedTuple):
     before: str
     """Since the last number that was a value."""
     after: str
-    """A remark such as "(ECG)"."""
+    """A remark such as "(ECG)", or "filter" in "150 Hz filter"."""
 
 
 def stated_rates(line: str, origin: str) -> Iterator[Statement[float]]:
     """Every rate in the line, but for those of other things."""
-    key_of_list = ""
-    for quantity in _quantities(line):
-        if key_of_list and not quantity.before.strip(_SEPARATORS):  # "Rates: 500, 250"
-            quantity = quantity._replace(before=key_of_list + quantity.before)
-        elif key_of_list and quantity.match["hertz"] and _names_the_ecg(quantity.before):
-            quantity = quantity._replace(before=f"fs {quantity.before.strip(_SEPARATORS)}")
-        rates_hz, qualifier, is_vague = _meaning(quantity)
-        key_of_list = "fs" if rates_hz and not is_vague else ""
+    follows_rate = False
+    for written in _quantities(line):
+        quantity = _with_implied_key(written, follows_rate)
+        rates_hz, qualifier, key_kind = _meaning(quantity)
+        follows_rate = bool(rates_hz) and key_kind == "plain"
         # An earlier cell may name the signal, as in "Resp, Sample rate, 25".
         if is_of_another_thing(qualifier) or names_other_signal(quantity.before):
             continue
-        if is_vague and not _names_the_ecg(qualifier) and is_of_another_thing(line):
+        if key_kind == "none" and not _names_the_ecg(qualifier) and is_of_another_thing(line):
             continue
-        rank = VAGUE if is_vague else rank_of(qualifier)
+        rank = rank_of(qualifier) if key_kind == "plain" else VAGUE
+        if is_former(qualifier) or quantity.before.rstrip().lower().endswith(" from"):
+            rank = FORMER
         for fs_hz in rates_hz:
-            if not is_vague or fs_hz >= LOWEST_VAGUE_HZ:
-                yield Statement(fs_hz, origin, FORMER if is_former(qualifier) else rank)
+            if key_kind == "plain" or fs_hz >= LOWEST_VAGUE_HZ:
+                yield Statement(fs_hz, origin, rank)
+
+
+def _with_implied_key(quantity: _Quantity, follows_rate: bool) -> _Quantity:
+    """With "fs" before it, if its key stands behind it or is that of the rate before."""
+    words_before, match = quantity.before.strip(_SEPARATORS), quantity.match
+    has_key_behind = any(not key["vague"] for key in _RATE_KEY.finditer(quantity.after))
+    goes_on_list = not words_before and not match["word"]  # "Rates: 500, 250"
+    is_another_case = match["hertz"] and (words_before == "to" or _names_the_ecg(words_before))
+    if follows_rate and goes_on_list:
+        return quantity._replace(before=f"fs{quantity.before}")
+    if has_key_behind or (follows_rate and is_another_case):
+        return quantity._replace(before=f"fs {re.split(r'[:=,;|]', words_before)[-1]} ")
+    return quantity
 
 
 def rank_of(qualifier: str) -> int:
@@ -93,6 +109,8 @@ def _quantities(line: str) -> Iterator[_Quantity]:
         # A word that is no unit begins the next key, as in "fs 500 gain 200".
         end = match.end() if _has_unit(match) else match.end("number")
         remark = _AFTERTHOUGHT.match(line, end)
+        if match["hertz"] and not remark:
+            remark = _WORDS_TO_END_OF_CELL.match(line, end)
         yield _Quantity(match, line[start : match.start()], remark[0] if remark else "")
         start = remark.end() if remark else end
 
@@ -108,38 +126,37 @@ def _is_label(match: re.Match[str]) -> bool:
     """As the numbers in "V1", "(ch 1)" and "Channel 2:" are."""
     before = match.string[: match.start()]
     is_small = re.fullmatch(r"\d\d?", match["number"])
+    ends_a_name = before[-1:].isalpha() and not before.lower().endswith("fs")
     follows_key = before.rstrip(' "').endswith((":", "=", ",", ";", "\t"))
-    return not _has_unit(match) and (before[-1:].isalpha() or bool(is_small and not follows_key))
+    return not _has_unit(match) and (ends_a_name or bool(is_small and not follows_key))
 
 
-def _meaning(quantity: _Quantity) -> tuple[list[float], str, bool]:
-    """The rates that it gives, the words that qualify them, and whether it is a bare frequency."""
+def _meaning(quantity: _Quantity) -> tuple[list[float], str, _KeyKind]:
+    """The rates that it gives, the words that qualify them, and how it is introduced."""
     match, before = quantity.match, quantity.before
-    key = _last_key(_RATE_KEY, before)
-    interval_key = _last_key(_INTERVAL_KEY, before)
+    key, interval_key = _last_key(_RATE_KEY, before), _last_key(_INTERVAL_KEY, before)
+    key_kind: _KeyKind = "none" if key is None else "vague" if key["vague"] else "plain"
     either_key = key or interval_key
     key_start = either_key.start() if either_key else len(before.rstrip(_SEPARATORS))
     cell_start = max(before.rfind(separator, 0, key_start) for separator in ",;\t|") + 1
     qualifier = f"{before[cell_start:]} {quantity.after}"
-    unit_in_key = re.findall(r"[^\W\d_]+", before[key_start:].lower())
+    key_words = re.findall(r"[^\W\d_]+", before[key_start:].lower())  # they may hold the unit
 
     unit_s = seconds_per_unit(match["word"] or "")
     if interval_key and not _has_unit(match):
-        unit_s = next(filter(None, map(seconds_per_unit, unit_in_key)), None)
-    if unit_s and (interval_key or match["each"] or (key and not key["vague"])):
+        unit_s = next(filter(None, map(seconds_per_unit, key_words)), None)
+    if unit_s and (interval_key or match["each"] or key_kind == "plain"):
         step_s = unit_s * _plain_number(match["number"])
-        return [rate_from_interval(step_s)] if step_s > 1e-9 else [], qualifier, False
-    is_in_hertz = bool(match["hertz"]) or (key is not None and bool({"hz", "khz"} & {*unit_in_key}))
-    is_vague = key is None or bool(key["vague"])
-    if (is_vague and not is_in_hertz) or (_has_unit(match) and not match["hertz"]):
-        return [], qualifier, is_vague
-    if match["kilo"] or ("khz" in unit_in_key and not match["hertz"]):
-        return (
-            [round(1000 * _plain_number(match["number"]), 6)] * (key is not None),
-            qualifier,
-            is_vague,
-        )
-    return [in_hertz(text) for text in _listed_numbers(quantity)], qualifier, is_vague
+        return [rate_from_interval(step_s)] if step_s > 1e-9 else [], qualifier, "plain"
+
+    is_in_hertz = match["hertz"] or (key and {"hz", "khz"} & set(key_words))
+    has_other_unit = _has_unit(match) and not match["hertz"]
+    if has_other_unit or not (is_in_hertz or key_kind == "plain"):
+        return [], qualifier, key_kind
+    if match["kilo"] or ("khz" in key_words and not match["hertz"]):
+        fs_hz = round(1000 * _plain_number(match["number"]), 6)
+        return [fs_hz] if key else [], qualifier, key_kind
+    return [in_hertz(text) for text in _listed_numbers(quantity)], qualifier, key_kind
 
 
 def _last_key(pattern: re.Pattern[str], before: str) -> re.Match[str] | None:

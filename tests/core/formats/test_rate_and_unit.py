@@ -54,6 +54,11 @@ SAY_1000_HZ = [
     "Sampling rate: 1 ms",
     "Sample rate: unknown, Age: 72\n1000 samples/s",
     "Recorded 2024-01-05 at 1000 Hz",
+    "1000 Hz sampling rate, 150 Hz filter",
+    "Downsampled from 2000 Hz to 1000 Hz",
+    "Sampling rate: 1000 Hz (downsampled from 2000 Hz)",
+    "Sample rate: 1000, 5000 samples",
+    "Bandwidth: 150 Hz, Rate: 1000 Hz",
 ]
 LEAVE_THE_RATE_OPEN = [
     "Sample rate: 500 Hz\nSample rate: 1000 Hz",
@@ -64,6 +69,8 @@ LEAVE_THE_RATE_OPEN = [
     "Resp sample rate: 125 Hz",
     "Heart rate: 120",
     "Mains 60 Hz",
+    "High: 250Hz",
+    "Downsampled from 2000 Hz",
     "Bandwidth 0.05 - 150 Hz",
 ]
 
