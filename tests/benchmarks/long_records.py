@@ -57,7 +57,7 @@ def long_record(folder, kind, hours):
         tile_mv[:, :half] += 2 * motion.read(0, 3 * half)[0].reshape(3, half)
 
     def read(start, stop):
-        return tile_mv.take(np.arange(start, stop), axis=1, mode="wrap")
+        return tile_mv[:, np.arange(start, stop) % tile_mv.shape[1]]
 
     fs_hz = source.fs_hz / step
     folder.mkdir(parents=True, exist_ok=True)

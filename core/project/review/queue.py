@@ -16,7 +16,7 @@ from .questions.qt import qt_questions
 from .questions.question import CLASS, QT, RR
 from .questions.rhythm import rhythm_questions
 
-_LEAST_WEIGHT = 0.3  # one usable beat that is wrong with that chance
+_LEAST_WEIGHT = 0.5  # one usable beat that is as likely wrong as right
 _GOLDEN_SHARE = (5**0.5 - 1) / 2
 
 

@@ -21,7 +21,7 @@ _FINDINGS = ("n_v_runs", "n_pauses", "qtc_over_500_min", "twa_min")
 """Tinted where they are not 0."""
 _LEAST_ANALYSABLE_PCT = 50
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_CELL_MARGIN_PX = 16
+_CELL_MARGIN_PX = 11
 
 
 class HoursPanel(Panel):

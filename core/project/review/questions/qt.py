@@ -21,7 +21,7 @@ _MOST_STEPS, _MOST_REASONS = 3, 2
 
 # Per beat. One side of a step is wrong. Three doubted beats, a quarter of a strip, make an item.
 _STEP_STAKE = _OUTLIER_STAKE = 0.5
-_DOUBT_STAKE = _MISSING_STAKE = 0.11
+_DOUBT_STAKE = _MISSING_STAKE = 0.17
 
 
 def qt_questions(results: Results) -> Iterator[Question]:
