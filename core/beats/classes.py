@@ -1,6 +1,7 @@
 """The class of each beat, from the classifier's chances and the rules for pacing and rhythm."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,6 @@ from .beats import (
     Beats,
     lead_bits,
 )
-from .comparison import Comparison
 from .conduction import second_shapes
 from .examination import Examination, examine
 from .pacing import come_at_the_pacing_interval, paced_groups
@@ -40,13 +40,27 @@ _KIND_OF_CHANCE = np.array([NORMAL, SUPRAVENTRICULAR, VENTRICULAR, FUSION, ARTEF
 _FEWEST_ALIKE = 4  # beats nearby, for a shape other than the dominant one to count as conducted
 _USUAL_ENOUGH = 0.8  # likeness to the dominant shape, for a beat without such company
 _MEMBER_LIKENESS = 0.8
-_LEAST_PREMATURITY = 1.08  # the ratio of the usual RR, or that before or after a run, to the beat's
+_LEAST_PREMATURITY = 1.08
 
 # On the strips of Chapman-Shaoxing, P windows repeat by over 0.6 in 98% of those in sinus rhythm,
 # and by under 0.2 in 90% of those in fibrillation.
 _P_WAVES_REPEAT, _NO_P_WAVES = 0.5, 0.2
 _FAINT_CHANGE = 0.06  # of RR: at fast rates fibrillation is nearly even
 _SAME_P_WAVE = 0.6
+
+
+class _Evidence(NamedTuple):
+    """What the rules of rhythm need to know, per beat."""
+
+    chance: np.ndarray
+    """Beat x kind."""
+    prematurity: np.ndarray
+    p_repetition: np.ndarray
+    p_correlation: np.ndarray
+
+    @property
+    def artefact_chance(self) -> np.ndarray:
+        return self.chance[:, classifier.ARTEFACT]
 
 
 def describe_beats(clean: CleanSignal, time_s: np.ndarray, chunk_s: int | None = None) -> Beats:
@@ -61,41 +75,51 @@ def classify(
     clean: CleanSignal, survey: Survey, progress: Progress, *, drop_artefacts: bool = False
 ) -> Beats:
     """The surveyed beats; with `drop_artefacts`, without those that are surely none."""
-    examined = examine(clean, survey, part_of(progress, 0, 0.9))
-    chance, compared = classifier.chances(examined.features), examined.compared
-    group = examined.groups.number[survey.template]
-    section = survey.templates.section[survey.template]
-    # Motion has shapes that repeat too, so in a section that is mostly artefact nothing counts.
-    in_noise = (2 * np.bincount(section, chance[classifier.ARTEFACT]) > np.bincount(section))[
-        section
-    ]
-    kind = _by_chance(chance, _is_usual(survey, examined))
-    is_paced, is_fused = _pacing(clean, survey, group, examined, in_noise)
-    kind[is_paced | is_fused] = PACED
-    kind[in_noise] = ARTEFACT
+    beats, evidence = _by_shape_and_timing(clean, survey, progress)
+    is_kept = (beats.group < 0) | beats.paced | (evidence.artefact_chance < _SURE_ARTEFACT)
+    if drop_artefacts and not is_kept.all():
+        n_gaps = np.cumsum(beats.after_gap)[is_kept]
+        beats = replace(beats[is_kept], after_gap=np.diff(n_gaps, prepend=n_gaps[:1]) > 0)
+        evidence = _Evidence(*(values[is_kept] for values in evidence))
+        evidence = evidence._replace(prematurity=rhythm.time_beats(beats.time_s).prematurity)
+    beats = _with_steady_extent(_with_rhythm(beats, evidence))
+    class_doubt, second_kind = _doubt(beats.kind, evidence.chance.T)
+    return replace(beats, class_doubt=class_doubt, second_kind=second_kind)
 
+
+def _by_shape_and_timing(
+    clean: CleanSignal, survey: Survey, progress: Progress
+) -> tuple[Beats, _Evidence]:
+    examined = examine(clean, survey, part_of(progress, 0, 0.9))
+    chance = classifier.chances(examined.features)
+    is_usual, in_noise = _is_usual(survey, examined), _in_noise(survey, chance)
+    timing, group, compared = examined.timing, examined.groups.number, examined.compared
+    del examined  # its features take much of the memory
+    group = np.where(in_noise, -1, group[survey.template]).astype(np.int32)
+
+    kind = _by_chance(chance, is_usual)
+    kind[_are_paced(clean, survey, group, timing.earliness)] = PACED
+    kind[in_noise] = ARTEFACT
     beats = replace(
         Beats.unexamined(survey.time_s).of_kind(kind),
         lead_in_s=survey.extent_s[:, 0],
         lead_out_s=survey.extent_s[:, 1],
         after_gap=survey.after_gap,
-        group=np.where(in_noise, -1, group).astype(np.int32),
+        group=group,
         is_member=(compared.likeness > _MEMBER_LIKENESS) & ~in_noise,
         likeness=compared.likeness * ~in_noise,
-        shift=compared.shift.astype(np.float32) * ~in_noise,
+        shift=compared.shift * ~in_noise,
         dropped_leads=lead_bits(survey.quality.is_dropped),
     )
     beats = replace(beats, second_shape=second_shapes(beats, compared.breadth))
-    is_kept = in_noise | is_paced | (chance[classifier.ARTEFACT] < _SURE_ARTEFACT)
-    timing = examined.timing
-    if drop_artefacts and not is_kept.all():
-        n_gaps = np.cumsum(beats.after_gap)[is_kept]
-        beats = replace(beats[is_kept], after_gap=np.diff(n_gaps, prepend=n_gaps[:1]) > 0)
-        timing, chance = rhythm.time_beats(beats.time_s), chance[:, is_kept]
-        compared = Comparison(*(values[is_kept] for values in compared))
-    beats = _with_steady_extent(_with_rhythm(beats, timing, compared))
-    class_doubt, second_kind = _doubt(beats.kind, chance)
-    return replace(beats, class_doubt=class_doubt, second_kind=second_kind)
+    p_waves = compared.p_repetition, compared.p_correlation
+    return beats, _Evidence(chance.T, timing.prematurity, *p_waves)
+
+
+def _in_noise(survey: Survey, chance: np.ndarray) -> np.ndarray:
+    """Per beat, whether its section is mostly artefact. Motion has shapes that repeat too."""
+    section = survey.templates.section[survey.template]
+    return (2 * np.bincount(section, chance[classifier.ARTEFACT]) > np.bincount(section))[section]
 
 
 def _is_usual(survey: Survey, examined: Examination) -> np.ndarray:
@@ -127,22 +151,18 @@ def _doubt(kind: np.ndarray, chance: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return doubt.clip(0, 1), _KIND_OF_CHANCE[(chance * ~is_given).argmax(axis=0)]
 
 
-def _pacing(
-    clean: CleanSignal,
-    survey: Survey,
-    group: np.ndarray,
-    examined: Examination,
-    in_noise: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Per beat, whether it has a paced shape, and whether it comes when the pacemaker fires."""
-    earliness = np.where(in_noise, 0, examined.timing.earliness)
-    is_paced = paced_groups(clean.recording, survey, group, earliness)[group]
-    if not is_paced.any():
-        return is_paced, is_paced
-    return is_paced, come_at_the_pacing_interval(survey.time_s, is_paced)
+def _are_paced(
+    clean: CleanSignal, survey: Survey, group: np.ndarray, earliness: np.ndarray
+) -> np.ndarray:
+    """Per beat, whether it has a paced shape, or comes when the pacemaker fires."""
+    numbers = group + 1  # the beats without a group make one that is never tried
+    is_paced = paced_groups(clean.recording, survey, numbers, earliness * (group >= 0))[numbers]
+    if is_paced.any():
+        is_paced |= come_at_the_pacing_interval(survey.time_s, is_paced)
+    return is_paced
 
 
-def _with_rhythm(beats: Beats, timing: rhythm.Timing, compared: Comparison) -> Beats:
+def _with_rhythm(beats: Beats, evidence: _Evidence) -> Beats:
     """Find fibrillation, and take back the class S where earliness means nothing.
 
     That is in fibrillation, in sinus arrhythmia unless the P wave is another, and for a beat that
@@ -150,11 +170,10 @@ def _with_rhythm(beats: Beats, timing: rhythm.Timing, compared: Comparison) -> B
     """
     change = rhythm.patternless_change(beats.time_s, beats.is_conducted)
     is_uneven = change > rhythm.IRREGULAR_CHANGE
-    irregular = is_uneven & (compared.p_repetition < _P_WAVES_REPEAT)
-    irregular |= (change > _FAINT_CHANGE) & (compared.p_repetition < _NO_P_WAVES)
-    is_sinus = is_uneven & (compared.p_correlation > _SAME_P_WAVE)
-    prematurity = np.maximum(1 / timing.earliness, np.maximum(timing.run_onset, timing.run_offset))
-    is_in_time = irregular | is_sinus | (prematurity < _LEAST_PREMATURITY)
+    irregular = is_uneven & (evidence.p_repetition < _P_WAVES_REPEAT)
+    irregular |= (change > _FAINT_CHANGE) & (evidence.p_repetition < _NO_P_WAVES)
+    is_sinus = is_uneven & (evidence.p_correlation > _SAME_P_WAVE)
+    is_in_time = irregular | is_sinus | (evidence.prematurity < _LEAST_PREMATURITY)
     beats.label[(beats.label == SUPRAVENTRICULAR) & is_in_time] = NORMAL
     return replace(beats, irregular=irregular)
 

@@ -74,7 +74,8 @@ def compare_beats(
 
     p_mv = cut_p(signal_mv, samples - WORKING_HZ * templates.lead_in_s[template])
     p_waves = _compare_p_waves(p_mv, templates.p_mv[dominant], weights, survey.time_s[own], section)
-    return Comparison._make([likeness, shift + groups.shift[typical], *beside, *p_waves])
+    shift += groups.shift[typical]
+    return Comparison._make([likeness, shift, *beside, *p_waves])
 
 
 @sum_kernel

@@ -4,6 +4,8 @@ Nothing here looks at the T wave, so that no change of repolarization can alter 
 A change here needs new weights: see `tests/training/train_classes.py`.
 """
 
+from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +54,9 @@ class Features(NamedTuple):
 
 def features(survey: Survey, groups: Groups, timing: Timing, compared: Comparison) -> Features:
     """For all beats of the survey."""
-    own = _shape(survey, groups, compared) | _timing(timing)
+    # Half precision is ample, and two weeks of beats have to fit in memory.
+    each = chain(_shape(survey, groups, compared), _timing(timing))
+    own: Named = {name: values.astype(np.float16) for name, values in each}
     unlikeness = own["unlikeness"]
     own["unlikeness of the previous beat"] = np.concatenate([unlikeness[:1], unlikeness[:-1]])
     own["unlikeness of the next beat"] = np.concatenate([unlikeness[1:], unlikeness[-1:]])
@@ -65,46 +69,44 @@ def _log(values: np.ndarray, floor: float = 0.0) -> np.ndarray:
     return np.log(values.astype(np.float32) + np.float32(floor))
 
 
-def _shape(survey: Survey, groups: Groups, compared: Comparison) -> Named:
+def _shape(
+    survey: Survey, groups: Groups, compared: Comparison
+) -> Iterator[tuple[str, np.ndarray]]:
     templates = survey.templates
     dominant = groups.dominant[templates.section[survey.template]]
     width_s = survey.extent_s[:, 0] + survey.extent_s[:, 1]
     quality = survey.quality
     noise = np.einsum("bl,bl->b", quality.weights, quality.noise_mv**2)
     n_live = np.einsum("bl->b", (quality.weights > 0).astype(np.float32))
-    return {
-        "unlikeness": _log(1 - compared.dominant_likeness, 0.003),
-        "correlation": compared.dominant_likeness * np.cosh(_log(compared.size, 0.01)),
-        "misfit in the best lead": _log(compared.misfit_in_best_lead, 0.3),
-        "misfit in the worst lead": _log(compared.misfit_in_worst_lead, 0.3),
-        "unlikeness to its group": _log(1 - compared.likeness, 0.003),
-        "size": _log(compared.size, 0.1),
-        "breadth": _log(compared.breadth),
-        "breadth beside the dominant": _log(compared.breadth / compared.dominant_breadth),
-        "width": _log(width_s),
-        "width beside the dominant": _log(width_s / templates.width_s[dominant]),
-        "towards the rival": compared.towards_rival.clip(-0.3, 1.2),
-        "rival cosine": compared.rival_cosine,
-        "P correlation": compared.p_correlation,
-        "P size": _log(compared.p_size, 0.1),
-        "P repetition nearby": compared.p_repetition,
-        "noise": _log((noise + 1e-3) / (n_live + 1e-3), 0.01),
-    }
+    yield "unlikeness", _log(1 - compared.dominant_likeness, 0.003)
+    yield "correlation", compared.dominant_likeness * np.cosh(_log(compared.size, 0.01))
+    yield "misfit in the best lead", _log(compared.misfit_in_best_lead, 0.3)
+    yield "misfit in the worst lead", _log(compared.misfit_in_worst_lead, 0.3)
+    yield "unlikeness to its group", _log(1 - compared.likeness, 0.003)
+    yield "size", _log(compared.size, 0.1)
+    yield "breadth", _log(compared.breadth)
+    yield "breadth beside the dominant", _log(compared.breadth / compared.dominant_breadth)
+    yield "width", _log(width_s)
+    yield "width beside the dominant", _log(width_s / templates.width_s[dominant])
+    yield "towards the rival", compared.towards_rival.clip(-0.3, 1.2)
+    yield "rival cosine", compared.rival_cosine
+    yield "P correlation", compared.p_correlation
+    yield "P size", _log(compared.p_size, 0.1)
+    yield "P repetition nearby", compared.p_repetition
+    yield "noise", _log((noise + 1e-3) / (n_live + 1e-3), 0.01)
 
 
-def _timing(timing: Timing) -> Named:
+def _timing(timing: Timing) -> Iterator[tuple[str, np.ndarray]]:
     second_before, before, after, second_after = _log(timing.intervals).T
-    return {
-        "RR before the last": second_before,
-        "RR before": before,
-        "RR after": after,
-        "RR after the next": second_after,
-        "pause": after - before,
-        "RR": _log(timing.usual_rr_s) + before,
-        "run onset": _log(timing.run_onset),
-        "run offset": _log(timing.run_offset),
-        "unrest of RR": _log(timing.unrest, 0.02),
-    }
+    yield "RR before the last", second_before
+    yield "RR before", before
+    yield "RR after", after
+    yield "RR after the next", second_after
+    yield "pause", after - before
+    yield "RR", _log(timing.usual_rr_s) + before
+    yield "run onset", _log(timing.run_onset)
+    yield "run offset", _log(timing.run_offset)
+    yield "unrest of RR", _log(timing.unrest, 0.02)
 
 
 def _of_group(survey: Survey, groups: Groups, own: Named) -> Named:

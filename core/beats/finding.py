@@ -83,7 +83,7 @@ def _drowned(survey: Survey, beats: Beats) -> np.ndarray:
 
 def _is_quick(time_s: np.ndarray) -> bool:
     rr_s = time_s[1:] - time_s[:-1]
-    return 2 * np.count_nonzero(rr_s < 60 / SUSPECT_BPM) > len(rr_s)
+    return bool(2 * np.count_nonzero(rr_s < 60 / SUSPECT_BPM) > len(rr_s))
 
 
 def _is_steady(time_s: np.ndarray) -> bool:

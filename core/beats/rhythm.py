@@ -6,14 +6,16 @@ import numpy as np
 
 from ..kernels import kernel, windowed_median
 
-USUAL_REACH_S = 5.0
-REACH_S = 12.0
-_LONGEST_RUN_BEATS = 60
+USUAL_REACH_S = 5.0  # the usual RR is that of a few breaths
+_REACH_S = 12.0  # enough intervals for a steady median of their changes
+_LONGEST_RUN_BEATS = 60  # a tachycardia that lasts longer is the rhythm
+_SHARES = (0.1, 2.5)  # an interval's share of the usual one says no more beyond these
+_USUAL_RR_S = (0.2, 2.0)
 IRREGULAR_CHANGE = 0.085
 """Of RR. Breathing seldom gives more in an adult, and atrial fibrillation seldom less."""
 
 _FEWEST_CHANGES = 4
-_TYPICAL_RR_S = 0.8
+_TYPICAL_RR_S = 0.8  # stands in where there are too few beats
 
 
 class Timing(NamedTuple):
@@ -35,22 +37,28 @@ class Timing(NamedTuple):
         """The interval that ends at the beat, as a share of the usual one."""
         return self.intervals[:, 1]
 
+    @property
+    def prematurity(self) -> np.ndarray:
+        """How many times longer than that interval the usual one is, or those around its run."""
+        return np.maximum(1 / self.earliness, np.maximum(self.run_onset, self.run_offset))
+
 
 def time_beats(time_s: np.ndarray) -> Timing:
-    rr_s = np.full(len(time_s) + 3, np.nan)
+    """The timing of the beats at `time_s`, in seconds."""
+    rr_s = np.full(len(time_s) + 3, np.nan, np.float32)
     rr_s[2:-2] = time_s[1:] - time_s[:-1]
     before_s, after_s = rr_s[1:-2], rr_s[2:-1]
     # The mean of two intervals stays level in bigeminy, where a median of one jumps about.
-    usual_s = windowed_median(time_s, (before_s + after_s) / 2, USUAL_REACH_S)
+    usual_s = windowed_median(time_s, (before_s + after_s) / 2, USUAL_REACH_S).astype(np.float32)
     around_s = np.column_stack([rr_s[:-3], before_s, after_s, rr_s[3:]])
     intervals = around_s / usual_s[:, None]
-    unrest = windowed_median(time_s, np.abs(np.log(after_s / before_s)), REACH_S)
+    unrest = windowed_median(time_s, np.abs(np.log(after_s / before_s)), _REACH_S)
     return Timing(
-        usual_rr_s=np.where(np.isnan(usual_s), _TYPICAL_RR_S, usual_s).clip(0.2, 2),
-        intervals=np.where(np.isnan(intervals), 1, intervals).clip(0.1, 2.5),
+        usual_rr_s=np.where(np.isnan(usual_s), _TYPICAL_RR_S, usual_s).clip(*_USUAL_RR_S),
+        intervals=np.where(np.isnan(intervals), 1, intervals).clip(*_SHARES),
         run_onset=_steps_into_runs(before_s.copy()),
         run_offset=_steps_into_runs(before_s[::-1].copy())[::-1],
-        unrest=np.fmax(unrest, 0),
+        unrest=np.fmax(unrest, 0).astype(np.float32),
     )
 
 
@@ -60,7 +68,7 @@ def _steps_into_runs(rr_s: np.ndarray) -> np.ndarray:
 
     Sinus rhythm speeds up by degrees, and an ectopic tachycardia in one step.
     """
-    steps = np.ones(len(rr_s))
+    steps = np.ones(len(rr_s), np.float32)
     for first in range(2, len(rr_s)):
         before_s = np.fmin(rr_s[first - 1], np.fmin(rr_s[first - 2], rr_s[max(first - 3, 0)]))
         longest_s = 0.0
@@ -68,7 +76,7 @@ def _steps_into_runs(rr_s: np.ndarray) -> np.ndarray:
             longest_s = max(longest_s, rr_s[beat])
             if np.isnan(rr_s[beat]) or not before_s > longest_s:
                 break
-            steps[beat] = max(steps[beat], min(before_s / longest_s, 2.5))
+            steps[beat] = max(steps[beat], min(before_s / longest_s, _SHARES[1]))
     return steps
 
 
@@ -89,6 +97,6 @@ def patternless_change(time_s: np.ndarray, conducted: np.ndarray) -> np.ndarray:
     least = np.full(len(known), np.inf)
     for lag in (1, 2, 3):
         change = np.append(np.full(lag, np.nan), np.abs(log_rr[lag:] - log_rr[:-lag]))
-        least = np.fmin(least, windowed_median(at_s, change, REACH_S))
+        least = np.fmin(least, windowed_median(at_s, change, _REACH_S))
     nearest = np.searchsorted((at_s[1:] + at_s[:-1]) / 2, time_s)
-    return np.where(np.abs(at_s[nearest] - time_s) < REACH_S, least[nearest], 0)
+    return np.where(np.abs(at_s[nearest] - time_s) < _REACH_S, least[nearest], 0)

@@ -10,7 +10,6 @@ from ..kernels import between
 from .clean import WORKING_HZ
 
 CHUNK_S = 600  # twelve leads of this length take 7 MB
-BLOCK_S = 30
 _BEAT_REACH_S = 1.5  # no wave of a beat lies further from it
 
 
@@ -40,11 +39,6 @@ def beat_chunks(time_s: np.ndarray, context_s: float, chunk_s: float = CHUNK_S) 
 def chunk_s_for(n_leads: int) -> int:
     """With few leads, longer chunks fit in the same memory, and less is spent on their margins."""
     return CHUNK_S * min(max(6 // n_leads, 1), 3)
-
-
-def block_numbers(time_s: np.ndarray, duration_s: float) -> np.ndarray:
-    """The block of `BLOCK_S` that each time lies in. A short last one joins the one before."""
-    return np.minimum(time_s // BLOCK_S, max(round(duration_s / BLOCK_S) - 1, 0)).astype(np.int64)
 
 
 def equal_runs(sorted_keys: np.ndarray) -> list[slice]:
