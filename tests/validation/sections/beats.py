@@ -27,7 +27,7 @@ def mitdb(run: Run) -> str:
 
 def cross_validated(run: Run) -> str:
     """Each record is classed by weights that were trained without its subject."""
-    data = [run.data(folder) for folder in (*FOLDERS, "nstdb")][0].parent
+    (data,) = {run.data(folder).parent for folder in (*FOLDERS, "nstdb")}
     work = run.work / "classes"
     if not (work / f"classes-{N_FOLDS - 1}.npz").exists():
         if importlib.util.find_spec("torch") is None:
