@@ -333,6 +333,7 @@ class Project:
             self.settings,
             *self._analyser.to_store(),
             list(self.log.entries),
+            shown=latest.alternans.shown() if (latest := self._analyser.latest) else None,
         )
         is_moving = self.path is not None and not self._file.is_at(target)
         self._file.write(target, contents, embed, progress)

@@ -72,7 +72,10 @@ def run_stages(
         marks = mark_waves(clean, beats, settings, part_of(progress, 0.45, 0.7))
         result = replace(result, marks=marks, analysed_by=VERSION)
     if "alternans" in stages and result.alternans is None:
-        found = find_alternans(clean, beats, settings.alternans, part_of(progress, 0.7, 1))
+        # A long T wave is followed whether or not its marks were asked for.
+        plain = replace(settings, delineation=Settings().delineation)
+        marks = result.marks or mark_waves(clean, beats, plain, part_of(progress, 0.45, 0.7))
+        found = find_alternans(clean, beats, marks, settings.alternans, part_of(progress, 0.7, 1))
         result = replace(result, alternans=found)
     return result
 

@@ -11,10 +11,10 @@ from ..conditioning.baseline import read_levelled
 from ..delineation.marks import MARKS, QRS_ON, T_END
 from ..errors import EditError, Unknown
 from ..methods.alternans.comparison import Reading as MethodReading
-from ..methods.alternans.episodes import Episode
+from ..methods.alternans.episodes import Dropped, Episode
 from ..methods.alternans.examination import Examination, OddEven
-from ..methods.alternans.scan import Track
-from ..methods.alternans.segments import Segments
+from ..methods.alternans.indices.segments import Segments
+from ..methods.alternans.track import Track
 from ..methods.qt.exclusions import exclusions
 from ..methods.qt.intervals import Intervals, measure_intervals
 from ..progress import Progress, no_progress
@@ -57,7 +57,6 @@ class Results:
         )
         carrying = [edit for edit in edits if isinstance(edit, CarryingEdit)]
         self.propagated_marks = level.propagated_marks(carrying, self.columns)
-        self.alternans = ReviewedEpisodes(level, self.edits)
         self.quality = level.automatic.quality
         self.excluded_leads = excluded_leads(edits)
 
@@ -222,6 +221,16 @@ class Results:
         return (*warnings_about(self), *self.alternans.warnings)
 
     # Alternans
+
+    @cached_property
+    def alternans(self) -> ReviewedEpisodes:
+        t_end_s = self.marks_s()[:, T_END] - self.beats.time_s
+        return ReviewedEpisodes(self.level, self.edits, t_end_s)
+
+    @property
+    def dropped_candidates(self) -> tuple[Dropped, ...]:
+        """The spans with evidence of alternans that are no episode; `add_episode` restores one."""
+        return self.alternans.dropped
 
     @property
     def episodes(self) -> tuple[Episode, ...]:

@@ -1,4 +1,4 @@
-"""CPU time of the alternans stage on a day of 12-lead ECG, and of the LLR beside plain NumPy.
+"""CPU time of a day of 12-lead ECG with 360 episodes, and of the LLR beside plain NumPy.
 
 python tests/benchmarks/alternans_speed.py [HOURS]
 """
@@ -25,9 +25,9 @@ def plain_llr(windows):
 
 
 def long_recording(hours):
-    """Half an hour with one episode, again and again."""
+    """Four minutes, two of them with alternans, again and again."""
     settings = SimulationSettings(
-        1800, 250, ((0, 70),), alternans_uv=40, alternans_span_s=(600, 900), ectopic_share=0.01
+        240, 250, ((0, 75),), alternans_uv=50, alternans_span_s=(60, 180), ectopic_share=0.01
     )
     piece = simulate(settings).recording
     signal_mv = piece.read(0, piece.n_samples)
@@ -47,14 +47,15 @@ if __name__ == "__main__":
         f"LLR: {plain_s / cpu_s(lambda: sliding_llr(series, windows, 32)):.0f} times NumPy's speed"
     )
 
+    Project(long_recording(0.1)).summary()  # loads the kernels
     project = Project(long_recording(float(sys.argv[1]) if sys.argv[1:] else 24))
-    beats_s = cpu_s(lambda: project.analyse(stages=["beats"]))
+    beats_s = cpu_s(lambda: project.analyse(stages=["marks"]))
     stage_s = cpu_s(lambda: project.analyse(stages=["alternans"]))
     results = project.results
     methods_s = cpu_s(lambda: [results.compare_methods(episode) for episode in results.episodes])
-    project.delete_beat(900)
+    project.delete_beat(750)
     print(
-        f"{len(results.beats)} beats, {len(results.episodes)} episodes: beats {beats_s:.1f} s, "
+        f"{len(results.beats)} beats, {len(results.episodes)} episodes: marks {beats_s:.1f} s, "
         f"alternans {stage_s:.1f} s, all methods on all episodes {methods_s:.1f} s, "
         f"update after an edit {cpu_s(project.results.update_alternans):.2f} s"
     )

@@ -8,13 +8,16 @@ import numpy as np
 
 from ...errors import Unknown
 from ...kernels import between
-from ...methods.alternans.comparison import METHODS
-from ...methods.alternans.complexes import STEP_S
+from ...methods.alternans.comparison import METHODS, Reading
 from ...methods.alternans.episodes import Episode
+from ...methods.alternans.window import STEP_S
+from ...parallel import each
+from ...progress import no_progress
+from ...results.cache import cached
 from ...results.results import Results
 from ..columns import BEAT, RECORD, Column, RecordTable, Row, declared, rounded, table
+from .episode_measures import EPISODE_DETAILS, EPISODE_MEASURES, TOP_MEASURES
 from .events import end_delay, onset_delay
-from .measures import EPISODE_DETAILS, EPISODE_MEASURES
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -43,6 +46,8 @@ EPISODE_COLUMNS = [
     Column("rise_delay_s", "s", "From that event to 90% of the top amplitude."),
     Column("end_event", "", "Of the event markers after the onset, the nearest to the end."),
     Column("end_delay_s", "s", "From that event to the end; negative if the episode ends first."),
+    *declared(TOP_MEASURES),
+    Column("top_lead", "", "The lead with the largest alternans at the top."),
 ]
 
 
@@ -55,7 +60,7 @@ def episode_rows(results: Results, record: str) -> list[Row]:
             "lead": episode.lead,
             **{
                 m.name: _cell(m.compute(episode), m.decimals)
-                for m in EPISODE_MEASURES + EPISODE_DETAILS
+                for m in EPISODE_MEASURES + EPISODE_DETAILS + TOP_MEASURES
             },
             "leads": ", ".join(episode.leads),
             "review": review.verdict,
@@ -65,6 +70,7 @@ def episode_rows(results: Results, record: str) -> list[Row]:
             "look_again": review.look_again,
             "doubts": ", ".join(episode.doubts),
             "concordance": episode.concordance,
+            "top_lead": episode.top_lead,
             "phase_resets": len(episode.resets_s),
             **_delays(results, episode),
         }
@@ -89,17 +95,32 @@ def _delays(results: Results, episode: Episode) -> Row:
     return row
 
 
+@cached
+def _readings(results: Results) -> dict[float, dict[str, Reading | Unknown]]:
+    """By the episode's start. This is most of the work of exporting a day full of episodes."""
+    episodes = results.episodes
+    readings = each(results.compare_methods, episodes, "Comparing methods", no_progress)
+    return dict(zip((episode.start_s for episode in episodes), readings, strict=True))
+
+
 def _method_rows(results: Results, episode: Episode) -> Iterator[tuple[object, ...]]:
-    for method, reading in zip(METHODS, results.compare_methods(episode).values(), strict=True):
+    for method in METHODS:
+        reading = _readings(results)[episode.start_s][method.name]
         if isinstance(reading, Unknown):
             yield episode.lead, method.name, *[None] * 7, reading.reason
-        else:
-            yield (
-                episode.lead, method.name, round(reading.amplitude_uv, 2), method.amplitude,
-                round(reading.noise_uv, 2), float(f"{reading.statistic:.3g}"), method.statistic,
-                round(reading.threshold, 3),
-                None if reading.positive is None else str(reading.positive).lower(), "",
-            )  # fmt: skip
+            continue
+        yield (
+            episode.lead,
+            method.name,
+            round(reading.amplitude_uv, 2),
+            method.amplitude,
+            round(reading.noise_uv, 2),
+            float(f"{reading.statistic:.3g}"),
+            method.statistic,
+            round(reading.threshold, 3),
+            None if reading.positive is None else str(reading.positive).lower(),
+            "",
+        )
 
 
 def _lead_rows(results: Results, episode: Episode) -> Iterator[tuple[object, ...]]:
@@ -110,7 +131,7 @@ def _lead_rows(results: Results, episode: Episode) -> Iterator[tuple[object, ...
 def _waveform_rows(_: Results, episode: Episode) -> Iterator[tuple[object, ...]]:
     for sample, value_uv in enumerate(episode.waveform_uv):
         yield (
-            episode.lead,
+            episode.waveform_lead,
             round((episode.waveform_start_ms or 0) + 1000 * STEP_S * sample),
             value_uv,
         )
@@ -149,9 +170,23 @@ def _vanished(results: Results) -> "DataFrame | None":
     return table(rows, [column.column for column in _VANISHED_COLUMNS]) if rows else None
 
 
+_DROPPED_COLUMNS = (
+    Column("start_s", "s", "The first beat of a span whose evidence is above the threshold."),
+    Column("end_s", "s", "Its last beat."),
+    Column("reason", "", "Why it is not listed as an episode."),
+)
+
+
+def _dropped(results: Results) -> "DataFrame | None":
+    rows = [(round(d.start_s, 3), round(d.end_s, 3), d.reason) for d in results.alternans.dropped]
+    return table(rows, [column.column for column in _DROPPED_COLUMNS]) if rows else None
+
+
 TABLES: tuple[RecordTable, ...] = (
     _per_episode(
-        "twa_methods", _method_rows, _LEAD,
+        "twa_methods",
+        _method_rows,
+        _LEAD,
         Column("method", "", ", ".join(method.name for method in METHODS) + "."),
         Column("amplitude_uv", "µV", "The method's amplitude, by its own definition."),
         Column("amplitude_is", "", "RMS or peak of the full difference; Valt is the RMS of half."),
@@ -163,28 +198,41 @@ TABLES: tuple[RecordTable, ...] = (
         Column("empty_because", "", "Why the method cannot be used on this episode."),
     ),
     _per_episode(
-        "twa_leads", _lead_rows,
+        "twa_leads",
+        _lead_rows,
         Column("lead", "", "A stored lead."),
         Column(
-            "mean_uv", "µV", "Signed mean of the odd-even difference over the ST-T window, "
-            "positive in the episode's lead.", source=f"{_MARTINEZ}, equation 5",
+            "mean_uv",
+            "µV",
+            "Signed mean of the odd-even difference over the ST-T window at the "
+            "episode's top, positive in its largest lead.",
+            source=f"{_MARTINEZ}, equation 5",
         ),
         Column("detected", "", "Whether the alternans stands out of this lead's noise."),
     ),
     _per_episode(
-        "twa_waveforms", _waveform_rows, _LEAD,
+        "twa_waveforms",
+        _waveform_rows,
+        Column("lead", "", "The largest lead at the episode's top."),
         Column("time_ms", "ms", "Time from the beat."),
-        Column("difference_uv", "µV", "The full odd-even difference, with a positive mean."),
+        Column(
+            "difference_uv", "µV", "The full odd-even difference at the top, with a positive mean."
+        ),
     ),
     _per_episode(
-        "twa_course", _course_rows, BEAT,
+        "twa_course",
+        _course_rows,
+        BEAT,
         Column("time_s", "s", "The beat's time."),
         Column(
-            "rms_uv", "µV", "LLR amplitude in the episode's lead, for the window around the beat.",
+            "rms_uv",
+            "µV",
+            "LLR amplitude in the episode's lead, for the window around the beat.",
             source=f"{_MARTINEZ}, equation 4",
         ),
         Column("llr_statistic", "", "T for that window.", source=f"{_MARTINEZ}, equation 17"),
         Column("evidence", "", "The multilead detector's statistic."),
     ),
     RecordTable("twa_vanished", _VANISHED_COLUMNS, _vanished),
-)  # fmt: skip
+    RecordTable("twa_dropped", _DROPPED_COLUMNS, _dropped),
+)

@@ -40,7 +40,6 @@ _FINDINGS = (
     "twa_top_uv",
     "twa_amplitude_uv",
 )
-_TITLES = {"twa_accepted": "TWA episodes accepted", "twa_peak_uv": "Highest TWA peak"}
 """Where a measure's own title is too short to stand apart from its analysis."""
 # Lengths are in mm.
 _INTERVALS_WIDTH = 46.0
@@ -107,7 +106,7 @@ def _overview(pages: Pages, project: Project, values: Values) -> None:
         (known, LEFT + _INTERVALS_WIDTH, _FINDINGS_WIDTH),
     ):
         pages.y = top
-        facts = [(_TITLES.get(n, MEASURES[n].title), shown(n, values[n])) for n in names]
+        facts = [(MEASURES[n].title, shown(n, values[n])) for n in names]
         pages.facts(facts, 1, width, left)
     pages.y = max(pages.y, top + _OVERVIEW_HEIGHT - 4 * LINE)
     headline = (*wording.INTERVALS, *(name for name in _FINDINGS if name in values))

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...analyses.alternans.measures import EPISODE_MEASURES, why_alternans_is_untested
+from ...analyses.alternans.coverage import tested_by_beat_s, tested_share, why_there_is_no_count
+from ...analyses.alternans.episode_measures import EPISODE_MEASURES, TOP_MEASURES
 from ...kernels import between
 from ...methods.alternans.episodes import Episode
 from ...progress import Progress, reported
@@ -17,18 +18,32 @@ from .strips import STRIP_S, draw_strips, scale_note
 _PLOTS_HEIGHT, _PLOT_WIDTH, _STRIP_HEIGHT = 42.0, 68.0, 30.0
 _TEXT_WIDTH = RIGHT - LEFT - 3 * _PLOT_WIDTH
 _AROUND_S = 30.0
+_MOST_DROPPED_LISTED = 10  # NAME.twa_dropped.csv has them all
 
 
 def draw_episodes(pages: Pages, results: Results, progress: Progress) -> None:
-    if not results.episodes:
-        untested = why_alternans_is_untested(results)
-        pages.heading("T-wave alternans", 4)
-        pages.paragraph(f"Not tested: {untested.reason}." if untested else "No episode was found.")
+    pages.heading("T-wave alternans", 4)
+    pages.paragraph(_overview(results))
+    for dropped in results.dropped_candidates[:_MOST_DROPPED_LISTED]:
+        span = f"{clock(dropped.start_s)} to {clock(dropped.end_s)}"
+        pages.paragraph(f"Dropped, {span}: {dropped.reason}.", MUTED)
     for number in reported(range(len(results.episodes)), "Drawing episodes", progress):
         _draw_episode(pages, results, number)
     for review in results.vanished_reviews:
         span = f"{clock(review.start_s)} to {clock(review.end_s)}"
         pages.paragraph(f"The {review.verdict} episode at {span} is no longer found.", RED)
+
+
+def _overview(results: Results) -> str:
+    if no_count := why_there_is_no_count(results):
+        return f"Not tested: {no_count.reason}."
+    tested = (
+        f"{clock(tested_by_beat_s(results).sum())}, or {tested_share(results):.0%} of the recording"
+    )
+    text = f"Tested: {tested}." if results.episodes else f"No episode was found. Tested: {tested}."
+    if n_dropped := len(results.dropped_candidates):
+        text += f" Spans that passed the threshold but were dropped: {n_dropped}."
+    return text
 
 
 def _draw_episode(pages: Pages, results: Results, number: int) -> None:
@@ -42,7 +57,7 @@ def _draw_episode(pages: Pages, results: Results, number: int) -> None:
     _draw_odd_and_even(beats, difference, results, episode)
     _draw_course(course, results, episode)
     facts = [("Lead", episode.lead[:20]), ("Origin", results.episode_origins[number])]
-    for measure in EPISODE_MEASURES:
+    for measure in (TOP_MEASURES[0], *EPISODE_MEASURES):
         if (value := measure.compute(episode)) is not None and not math.isnan(value):
             facts.append((measure.title, f"{value:.{measure.decimals}f} {measure.unit}".strip()))
     pages.facts(facts, 1, _TEXT_WIDTH)
@@ -72,6 +87,9 @@ def _draw_odd_and_even(beats: Axes, difference: Axes, results: Results, episode:
         difference.axvspan(window_ms[0], window_ms[-1], color=PINK, alpha=0.15, linewidth=0)
     difference.axhline(0, color=MUTED, linewidth=0.5)
     difference.plot(time_ms, found.difference_uv, color=INK)
+    sway = f"half-rate sinusoid, {found.sway.explained:.0%}"
+    difference.plot(time_ms, found.sway.curve_uv, color=RED, linestyle="--", label=sway)
+    difference.legend(handlelength=1.5, borderpad=0)
     difference.set(
         title="Odd minus even; ST-T shaded", xlabel="Time from the beat (ms)", ylabel="µV"
     )
@@ -84,5 +102,8 @@ def _draw_course(axes: Axes, results: Results, episode: Episode) -> None:
     rms_uv = results.track.rms_uv[span, results.recording.leads.index(episode.lead)]
     axes.axvspan(0, episode.end_s - episode.start_s, color=PINK, alpha=0.15, linewidth=0)
     axes.plot(time_s[span] - episode.start_s, rms_uv, color=INK)
+    if episode.top_s is not None:
+        axes.axvline(episode.top_s - episode.start_s, color=MUTED, linewidth=0.5, label="top")
+        axes.legend(handlelength=1, borderpad=0)
     axes.set(title="RMS amplitude; episode shaded", xlabel="Time from the onset (s)", ylabel="µV")
     axes.set_ylim(bottom=0)

@@ -12,7 +12,7 @@ from .examination import Examination
 from .llr import whole_llr
 from .waveform import usable_part
 
-_SIGNIFICANT_P = 0.01
+_SIGNIFICANT_P = 0.01  # seven methods look at the same beats
 
 
 class Reading(NamedTuple):
@@ -35,6 +35,7 @@ class Method(NamedTuple):
 
 
 def compare_methods(examined: Examination, lead: str) -> dict[str, Reading | Unknown]:
+    """By method name, its reading in one stored lead, or why it has none."""
     row = examined.source.leads.index(lead)
     return {method.name: method.read(examined, row) for method in METHODS}
 
@@ -108,18 +109,27 @@ def _multilead(examined: Examination, row: int, periodic: bool) -> Reading | Unk
         values_uv = examined.cut.values_uv[:, :, examined.st_t][leads][:, beats]
         find = multilead.periodic_components
         threshold = multilead.periodic_threshold(values_uv, threshold)
-    found = multilead.reconstruct(examined.series_uv[leads][:, beats], find, threshold)
+    series_uv, place = examined.series_uv[leads][:, beats], int(leads[:row].sum())
+    found = multilead.reconstruct(series_uv, find, threshold, slice(place, place + 1))
     passes = found.statistic > threshold
-    rms_uv = _rms_uv(found.waveforms_uv[leads[:row].sum()]) if passes else np.nan
+    rms_uv = _rms_uv(found.waveforms_uv) if passes else np.nan
     return Reading(rms_uv, found.statistic, threshold, passes)
 
 
+def _pca(examined: Examination, row: int) -> Reading | Unknown:
+    return _multilead(examined, row, periodic=False)
+
+
+def _pica(examined: Examination, row: int) -> Reading | Unknown:
+    return _multilead(examined, row, periodic=True)
+
+
 METHODS = (
-    Method("llr", "LLR", "RMS", "T", _llr),
-    Method("spectral", "Spectral", "Valt", "K", _spectral),
-    Method("demodulation", "Demodulation", "RMS", "", _demodulation),
-    Method("sign_changes", "Sign changes", "", "p", _sign_changes),
-    Method("mma", "MMA", "peak", "p", _mma),
-    Method("pca", "PCA", "RMS", "T", lambda examined, row: _multilead(examined, row, False)),
-    Method("pica", "πCA", "RMS", "T", lambda examined, row: _multilead(examined, row, True)),
+    Method("llr", title="LLR", amplitude="RMS", statistic="T", read=_llr),
+    Method("spectral", title="Spectral", amplitude="Valt", statistic="K", read=_spectral),
+    Method("demodulation", title="Demodulation", amplitude="RMS", statistic="", read=_demodulation),
+    Method("sign_changes", title="Sign changes", amplitude="", statistic="p", read=_sign_changes),
+    Method("mma", title="MMA", amplitude="peak", statistic="p", read=_mma),
+    Method("pca", title="PCA", amplitude="RMS", statistic="T", read=_pca),
+    Method("pica", title="πCA", amplitude="RMS", statistic="T", read=_pica),
 )

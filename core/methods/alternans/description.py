@@ -6,91 +6,93 @@ import numpy as np
 
 from ...recording.leads import CHEST_LEADS, VCG_LEADS
 from ...recording.recording import Recording
-from .complexes import STEP_S, Source
-from .doubts import BASELINE, find_doubts
-from .episodes import Candidate, Episode
+from .candidates import Candidate, beats_around_top
+from .complexes import Source
+from .doubts import BRIEF, Doubt, find_doubts
+from .episodes import Episode
 from .examination import Examination
 from .reduction import nan_median
-from .scan import Track
+from .top import find_top
+from .track import Track
 from .waveform import Waveform
+from .window import STEP_S
 
-CONCORDANT, DISCORDANT = "concordant", "discordant"
-_FAINT_EVIDENCE, _LEAST_PEAK_UV = 2.0, 2.0
-_ONSET_BEATS = 16
-_RISEN_SHARE = 0.9
-_SIGNED_SHARE = 0.2
-"""A lead's mean counts for concordance from this share of the largest."""
+CONCORDANT = "concordant"
+DISCORDANT = "discordant"
+_ONSET_BEATS = 16  # half a window
+_RISEN_SHARE = 0.9  # as in the paper, IV-B
+_SIGNED_SHARE = 0.2  # of the largest lead's mean; a smaller one has no say in concordance
 
 
 def describe_episode(source: Source, track: Track, found: Candidate) -> Episode:
+    """Measure a candidate, and give the reasons to doubt it."""
     examined = Examination(source, found.measured)
-    waveform, names, time_s = examined.waveform, source.leads, source.beats.time_s[found.span]
-    row, rows = _choose_leads(found, waveform)
+    waveform, names, beats = examined.waveform, source.leads, source.beats[found.span]
+    row, rows = (found.measured_leads or (0,))[0], found.leads
+    if waveform is not None:
+        row = waveform.largest_lead(found.measured_leads)
+        shows_it = waveform.is_significant
+        shows_it[row] = shows_it.any()
+        rows = rows or tuple(np.flatnonzero(shows_it).tolist())
+
     evidence = _known(np.fmax.reduce(track.evidence[found.span]))
-    course_uv, doubts = track.rms_uv[found.span, row], find_doubts(examined, row, evidence)
-    top_uv = float(np.fmax.reduce(course_uv))
-    risen_s = time_s[course_uv >= _RISEN_SHARE * top_uv]
-    rr_s = source.beats[found.span].rr_s[1:]
+    doubts = find_doubts(examined, row, evidence)
+    if len(beats) < (least := source.settings.min_episode_beats):
+        doubts.append(Doubt(BRIEF, f"it lasts {len(beats)} beats, fewer than {least}"))
+    course_uv = track.rms_uv[found.span, row]
+    max_rms_uv = float(np.fmax.reduce(course_uv))
+    risen_s = beats.time_s[course_uv >= _RISEN_SHARE * max_rms_uv]
     episode = Episode(
-        start_s=float(time_s[0]),
-        end_s=float(time_s[-1]),
+        start_s=float(beats.time_s[0]),
+        end_s=float(beats.time_s[-1]),
         lead=names[row],
         leads=tuple(names[index] for index in rows),
-        n_beats=len(time_s),
-        hr_bpm=_rate_bpm(rr_s),
+        n_beats=len(beats),
+        hr_bpm=_rate_bpm(beats.rr_s[1:]),
         rms_uv=np.nan,
         peak_uv=np.nan,
-        max_rms_uv=top_uv,
+        max_rms_uv=max_rms_uv,
         statistic=float(nan_median(track.statistic[found.measured, row], 0)),
-        measured_start_s=float(source.beats.time_s[found.measured.start]),
-        measured_end_s=float(source.beats.time_s[found.measured.stop - 1]),
-        onset_hr_bpm=_rate_bpm(rr_s[:_ONSET_BEATS]),
+        measured_start_s=float(examined.cut.beats.time_s[0]),
+        measured_end_s=float(examined.cut.beats.time_s[-1]),
+        onset_hr_bpm=_rate_bpm(beats.rr_s[1 : 1 + _ONSET_BEATS]),
         evidence=evidence,
-        rise_s=float(risen_s[0] - time_s[0]) if len(risen_s) else None,
+        rise_s=float(risen_s[0] - beats.time_s[0]) if len(risen_s) else None,
         resets_s=tuple(examined.resets_s.tolist()),
         doubts=tuple(doubt.name for doubt in doubts),
         doubt_details=tuple(doubt.detail for doubt in doubts),
     )
-    return episode if waveform is None else _with_waveform(episode, examined, waveform, row)
-
-
-def is_negligible(episode: Episode) -> bool:
-    """Whether the multilead detector found only rounding, or wander that kept step for a while."""
-    if episode.evidence is None:
-        return False
-    wander = BASELINE in episode.doubts and episode.evidence < _FAINT_EVIDENCE
-    return wander or not episode.peak_uv >= _LEAST_PEAK_UV
-
-
-def _choose_leads(found: Candidate, waveform: Waveform | None) -> tuple[int, tuple[int, ...]]:
-    """The largest lead among those that show alternans, and all of those."""
     if waveform is None:
-        return (found.measured_leads or (0,))[0], found.leads
-    rms_uv = np.nan_to_num(waveform.rms_uv, nan=-1)
-    significant = tuple(np.flatnonzero(waveform.is_significant).tolist())
-    choice = found.measured_leads or significant or range(len(rms_uv))
-    return max(choice, key=lambda row: rms_uv[row]), found.leads or significant
+        return episode
+    peak_uv, error_uv = waveform.peak_uv(row)
+    rms_uv = float(waveform.rms_uv[row])
+    episode = replace(episode, rms_uv=rms_uv, peak_uv=peak_uv, peak_error_uv=error_uv)
+
+    around = beats_around_top(track, found)
+    top = find_top(examined if around == found.measured else Examination(source, around), rms_uv)
+    if (
+        top is not None
+        and top.waveform.peak_uv(top_row := top.waveform.largest_lead())[0] > peak_uv
+    ):
+        return _with_top(replace(episode, top_s=top.time_s), top.examined, top.waveform, top_row)
+    return _with_top(episode, examined, waveform, row)
 
 
-def _with_waveform(
-    episode: Episode, examined: Examination, waveform: Waveform, row: int
-) -> Episode:
+def _with_top(episode: Episode, examined: Examination, waveform: Waveform, row: int) -> Episode:
+    recording = examined.source.clean.recording
+    top_uv, error_uv = waveform.peak_uv(row)
+    episode = replace(episode, top_uv=top_uv, top_error_uv=error_uv, top_lead=recording.leads[row])
+    if not waveform.is_significant.any():
+        return episode
     # Which beats are called odd is chance, so signs are given against the main lead's.
     difference_uv = waveform.difference_uv * np.copysign(1, waveform.difference_uv[row].mean())
-    size_uv, means_uv = np.abs(difference_uv[row]), difference_uv.mean(axis=1)
-    episode = replace(
-        episode,
-        rms_uv=float(waveform.rms_uv[row]),
-        peak_uv=float(size_uv.max()),
-        peak_error_uv=float(waveform.error_uv[row, size_uv.argmax()]),
-    )
-    if not waveform.is_significant[row]:
-        return episode
-    time_ms, area = 1000 * examined.cut.time_s[examined.st_t], np.cumsum(size_uv)
-    recording = examined.source.clean.recording
+    means_uv = difference_uv.mean(axis=1)
+    time_ms = 1000 * examined.cut.time_s[examined.st_t]
+    area_so_far = np.cumsum(np.abs(difference_uv[row]))
+    sample_ends_ms = time_ms + 1000 * STEP_S / 2
     return replace(
         episode,
-        half_area_ms=float(np.interp(area[-1] / 2, area, time_ms + 500 * STEP_S)),
+        half_area_ms=float(np.interp(area_so_far[-1] / 2, area_so_far, sample_ends_ms)),
         concordance=_concordance(recording.leads, np.where(waveform.is_significant, means_uv, 0)),
         axis_deg=_axis_deg(recording, means_uv),
         lead_means_uv=tuple(_known(round(mean_uv, 2)) for mean_uv in means_uv.tolist()),

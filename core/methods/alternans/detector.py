@@ -1,15 +1,16 @@
-"""The default detector: the most periodic mix of leads, tested over three window lengths."""
+"""The default detector: the most periodic mix of leads, tested over several window lengths."""
 
 import numpy as np
 
-from ...kernels import finite_median
-from .complexes import Complexes
+from ...kernels import finite_median, kernel
+from .bursts import StepPairs, promising_centres
+from .complexes import Complexes, Source
+from .parity import ticks
 from .periodic import fit_noise, most_periodic, pair_means
-from .reduction import MOST_LEADS
-from .settings import AlternansSettings
+from .reduction import MAD_TO_SD, MOST_LEADS
 
-N_COSINES = 4
-SCALES = (1, 2, 4)
+SCALES = (1, 2, 4, 8)  # the windows, in multiples of `window_beats`
+_LONGEST_WINDOW_BEATS = 512
 CALIBRATED_LEADS = (1, 2, 4, 8, MOST_LEADS)
 CALIBRATED_PAIRS = (8, 11, 16, 32, 64, 128)
 _NOISE_T = (
@@ -19,69 +20,104 @@ _NOISE_T = (
     (32.9, 20.9, 15.1, 10.5, 8.7, 8.1),
     (42.4, 25.3, 17.8, 11.7, 9.8, 8.9),
 )
-"""The t that Gaussian noise passes in one window of 10,000; see alternans_thresholds.py."""
+"""Leads x pairs: the t that Gaussian noise passes in one window of 10,000. The table is printed
+by tests/benchmarks/alternans_thresholds.py."""
 
-_HOP_S_PER_BEAT = 0.25
+_HOP_S_PER_BEAT = 0.25  # at 60 bpm, a window moves on by a quarter of its length
 _LEAST_SHARE = 0.55
 """An ectopic beat in every four leaves half of the pairs, and these alternate for that reason."""
 _EDGE_COST = 6.0
-"""What leaving out one end of a window must add to chi-squared."""
+"""What leaving out one end of a window must add to chi-squared: 2 for each of two
+parameters, as in Akaike's criterion, and 2 since the place is searched for."""
 
 
-def ticks(time_s: np.ndarray, every_s: float) -> np.ndarray:
-    """The first beat after each multiple of `every_s`: a grid that no distant edit can shift."""
-    return np.flatnonzero(np.diff(time_s // every_s, prepend=-1))
+def window_lengths(source: Source) -> list[int]:
+    scales = SCALES[:-1] if source.earlier_rules else SCALES
+    lengths = (scale * source.settings.window_beats for scale in scales)
+    return [length for length in lengths if length <= _LONGEST_WINDOW_BEATS]
 
 
 def noise_t(n_leads: int, n_pairs: np.ndarray) -> np.ndarray:
+    """The threshold for Student's t. Its log is nearly linear in 1 / pairs."""
     by_pairs = [np.interp(n_leads, CALIBRATED_LEADS, column) for column in np.transpose(_NOISE_T)]
     return np.exp(np.interp(-1 / n_pairs, -1 / np.array(CALIBRATED_PAIRS), np.log(by_pairs)))
 
 
-def evidence(cut: Complexes, series_uv: np.ndarray, settings: AlternansSettings) -> np.ndarray:
+def evidence(cut: Complexes, series_uv: np.ndarray, steps: StepPairs, source: Source) -> np.ndarray:
     """Per beat, the largest ratio of t to what noise reaches, over the windows that hold it.
 
-    `series_uv` is demodulated, beat x lead x cosine. A window that passes speaks only for the
-    part of it that alternates. NaN where no window can be tested.
+    `series_uv` is demodulated, beat x lead x coarse cosine, and `steps` is made from it. A window
+    that passes speaks only for the part of it that alternates. NaN where none can be tested.
     """
-    pairs_uv = pair_means(series_uv[..., :N_COSINES])
-    found = np.isfinite(pairs_uv).all(axis=2).any(axis=1)
+    pairs_uv, settings = pair_means(series_uv), source.settings
+    has_pair = np.isfinite(pairs_uv).all(axis=2).any(axis=1)
     pairs_uv = np.nan_to_num(pairs_uv)
-    result = np.full(len(found), np.nan, np.float32)
-    starts, stops = np.array([(part.start, part.stop) for part in cut.stretches]).T
-    for length in settings.window_beats * np.array(SCALES):
+    result = np.full(len(has_pair), np.nan, np.float32)
+    for length in window_lengths(source):
         centres = ticks(cut.beats.time_s, _HOP_S_PER_BEAT * length)
-        stretch = np.searchsorted(starts, centres, "right")[:, None] - 1
-        rows = centres[:, None] + np.arange(-length // 2, length // 2, 2)
-        inside = (rows > starts[stretch]) & (rows < stops[stretch] - 1)
-        rows = np.clip(rows, starts[stretch], stops[stretch] - 1)
-        present = inside & found[rows]
-        count = present.sum(axis=1)
-        tested = count >= np.maximum(_LEAST_SHARE * inside.sum(axis=1) - 1, CALIBRATED_PAIRS[0])
-        if not tested.any():
-            continue
-        rows, present, windows_uv = rows[tested], present[tested], pairs_uv[rows[tested]]
-        fit = fit_noise(windows_uv, present)
-        series, t = most_periodic(windows_uv, fit)
-        ratios = t / noise_t(pairs_uv.shape[1], count[tested])
-        for window, ratio in enumerate(ratios.tolist()):
-            own = rows[window, present[window]]
-            if ratio > settings.least_evidence:
-                kept = present[window]
-                own = own[_alternating_part(series[window, kept], fit.weights[window, kept])]
-            covered = result[own[0] - 1 : own[-1] + 2]
-            np.fmax(covered, ratio, out=covered)
+        if length == settings.window_beats and not source.earlier_rules:
+            # A window fails if a few of its beats do not alternate, so the grid may miss a burst.
+            centres = np.union1d(centres, promising_centres(steps, length))
+        rows, present = _testable_windows(cut, centres, length, has_pair)
+        if len(rows):
+            windows_uv = pairs_uv[rows]
+            fit = fit_noise(windows_uv, present)
+            series, t = most_periodic(windows_uv, fit)
+            ratios = t / noise_t(pairs_uv.shape[1], present.sum(axis=1))
+            passes = ratios > settings.least_evidence
+            _spread(result, ratios, passes, rows, series.astype(float), fit.weights.astype(float))
     return result
 
 
-def _alternating_part(series: np.ndarray, weights: np.ndarray) -> slice:
+def _testable_windows(
+    cut: Complexes, centres: np.ndarray, length: int, has_pair: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Window x pair: the row of every other pair, and whether it is there and in the stretch."""
+    starts, stops = cut.stretch_of(centres[:, None])
+    rows = centres[:, None] + np.arange(-length // 2, length // 2, 2)
+    inside = (rows > starts) & (rows < stops - 1)
+    rows = np.clip(rows, starts, stops - 1)
+    present = inside & has_pair[rows]
+    enough = np.maximum(_LEAST_SHARE * inside.sum(axis=1) - 1, CALIBRATED_PAIRS[0])
+    testable = present.sum(axis=1) >= enough
+    return rows[testable], present[testable]
+
+
+@kernel
+def _spread(
+    by_beat: np.ndarray,
+    ratios: np.ndarray,
+    passes: np.ndarray,
+    rows: np.ndarray,
+    series: np.ndarray,
+    weights: np.ndarray,
+) -> None:
+    """Raise `by_beat` to each window's ratio. The last three are window x pair."""
+    for window in range(len(ratios)):
+        present = np.flatnonzero(weights[window])
+        first, stop = 0, len(present)
+        if passes[window]:
+            first, stop = _alternating_part(series[window][present], weights[window][present])
+        # A pair rests on the beat before its row and on the one after.
+        for beat in range(rows[window, present[first]] - 1, rows[window, present[stop - 1]] + 2):
+            if not by_beat[beat] >= ratios[window]:
+                by_beat[beat] = ratios[window]
+
+
+@kernel
+def _alternating_part(series: np.ndarray, weights: np.ndarray) -> tuple[int, int]:
     """The span whose mean, with zero around it, fits best; the whole unless it is clearly less."""
-    weights = weights.astype(np.float64) / weights.max()
-    sums = np.cumulative_sum(series * weights, include_initial=True)
-    counts = np.cumulative_sum(weights, include_initial=True)
-    variance = (finite_median(np.abs(np.diff(series), dtype=float)) / 0.954) ** 2 + 1e-9
-    total, count = np.maximum(sums - sums[:, None], 0), counts - counts[:, None]
-    gain = np.where(count > 0, total**2 / np.maximum(count, 1e-9) / variance, -np.inf)
-    gain[1:] -= _EDGE_COST
-    gain[:, :-1] -= _EDGE_COST
-    return slice(*divmod(int(gain.argmax()), len(sums)))
+    n_pairs, full_weight = len(series), weights.max()
+    noise_sd = MAD_TO_SD * finite_median(np.abs(series[1:] - series[:-1])) / np.sqrt(2)
+    variance = full_weight * noise_sd**2 + 1e-12
+    best_chi2, best = -np.inf, (0, n_pairs)
+    for first in range(n_pairs):
+        total = weight = 0.0
+        for last in range(first, n_pairs):
+            total += weights[last] * series[last]
+            weight += weights[last]
+            edges = int(first > 0) + int(last < n_pairs - 1)
+            chi2 = max(total, 0.0) ** 2 / weight / variance - _EDGE_COST * edges
+            if chi2 > best_chi2:
+                best_chi2, best = chi2, (first, last + 1)
+    return best

@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from . import phase
-from .complexes import STEP_S, Complexes, Source, cut_complexes
-from .parity import alternating_sign
+from .complexes import Complexes, Source, cut_complexes
+from .parity import alternating_sign, in_turn, usual_rr_s
 from .reduction import nan_median
+from .sway import Sway, fit_sway
 from .waveform import Waveform, estimate_waveform, median_waveform
 
-_BEFORE_S, _BEYOND_S = 0.36, 0.12
+_USUAL_RR_BEATS = 40  # more than the beats that the usual RR interval is taken from
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,8 @@ class OddEven:
     even_uv: np.ndarray
     difference_uv: np.ndarray
     st_t: slice
+    sway: Sway
+    """The sinusoid at half the heart rate that fits the difference best."""
 
 
 class Examination:
@@ -30,25 +33,30 @@ class Examination:
 
     def __init__(self, source: Source, span: slice) -> None:
         self.source = source
-        latest_s = source.settings.st_t_end_ms / 1000 + _BEYOND_S
-        time_s = STEP_S * np.arange(-round(_BEFORE_S / STEP_S), round(latest_s / STEP_S))
-        cut = cut_complexes(source, span, time_s)
+        cut = cut_complexes(source, span, whole_cycle=True)
         if (cut.sign[0] > 0) != (span.start % 2 == 1):
             cut = phase.turned_at(cut, np.zeros(1, int))
-        by_cycle = cut.sign
+        sign_by_cycle = cut.sign
         if not source.settings.follows_paper:
             cut = phase.with_all_resets(cut, source.leads)
         self.cut: Complexes = cut
-        self.resets_s = cut.beats.time_s[np.diff(cut.sign * by_cycle, prepend=1) != 0]
+        self.resets_s = cut.beats.time_s[np.diff(cut.sign * sign_by_cycle, prepend=1) != 0]
         self.st_t = cut.usual_window()
         self.series_uv = cut.demodulated_uv[:, :, self.st_t]
+        self.rr_s = float(np.median(usual_rr_s(cut.beats)))
+        self.qrs_s = -float(np.median(cut.beats.lead_in_s)), float(np.median(cut.beats.lead_out_s))
+        """The start and end of the QRS complex, from the beat."""
 
     @cached_property
     def waveform(self) -> Waveform | None:
         """None if too few good beats follow each other."""
+        return self.waveform_of(slice(None))
+
+    def waveform_of(self, rows: slice) -> Waveform | None:
+        """For some of the beats, by the estimate that goes with the detector."""
         if self.source.settings.detector == "multilead":
-            return estimate_waveform(self.series_uv, self.source.leads)
-        return median_waveform(self.series_uv)
+            return estimate_waveform(self.series_uv[:, rows], self.source.leads)
+        return median_waveform(self.series_uv[:, rows])
 
     def whole_beats(self, row: int) -> np.ndarray:
         """The good beats whose ST-T window is all there in one lead."""
@@ -59,16 +67,14 @@ class Examination:
         values_uv, good = cut.values_uv[row], self.whole_beats(row)
         odd_uv, even_uv = values_uv[good & (cut.sign > 0)], values_uv[good & (cut.sign < 0)]
         difference_uv = nan_median(cut.demodulated_uv[row], 0)
-        return OddEven(cut.time_s, odd_uv, even_uv, difference_uv, self.st_t)
+        sway = fit_sway(cut.time_s, difference_uv, self.st_t, self.qrs_s[0], self.rr_s)
+        return OddEven(cut.time_s, odd_uv, even_uv, difference_uv, self.st_t, sway)
 
 
 def odd_beats(source: Source, span: slice, anchor: int, resets_s: tuple[float, ...]) -> np.ndarray:
     """Per beat of a span, whether it is odd in an examination that starts at beat `anchor`."""
-    margin = 40  # more than the beats that the usual RR interval is taken from
-    first = max(span.start - margin, 0)
-    beats = source.beats[first : span.stop + margin]
-    sign = alternating_sign(beats)
-    if source.settings.follows_paper:
-        sign = 1 - 2 * (np.arange(len(beats)) % 2)
+    first = max(span.start - _USUAL_RR_BEATS, 0)
+    beats = source.beats[first : span.stop + _USUAL_RR_BEATS]
+    sign = in_turn(len(beats)) if source.settings.follows_paper else alternating_sign(beats)
     turns = (sign != sign[anchor - first]) + np.searchsorted(resets_s, beats.time_s, "right")
     return ((turns + anchor) % 2 == 1)[span.start - first : span.stop - first]

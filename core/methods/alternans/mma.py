@@ -6,11 +6,21 @@ import numpy as np
 
 from ...kernels import kernel
 
-FEWEST_BEATS, MOST_BEATS = 48, 96
-"""The averages need the first to settle, and have forgotten what lies beyond the second."""
+FEWEST_BEATS = 48  # by then the averages have settled to within 5%
+MOST_BEATS = 96  # they have forgotten what lies further back
 
-_N_SHUFFLES = 199
-_N_READINGS, _READING_BEATS = 6, 64
+# The update in common use: each average moves by an eighth of its distance, within these limits.
+_UPDATE_SHARE = np.float32(1 / 8)
+_SMALLEST_MOVE_UV = np.float32(1)
+_LARGEST_MOVE_UV = np.float32(32)
+# At 32 µV a beat, the averages cannot part by millivolts within one reading, as they would if they
+# ran on from the start of the episode. So a large reading goes through its beats again.
+_SETTLED_AT_ONCE_UV = 400.0
+_MOST_PASSES = 5
+
+_N_SHUFFLES = 199  # the fewest that can give p = 0.005
+_N_READINGS = 6  # spread over an episode
+_READING_BEATS = 64
 
 
 class MovingAverage(NamedTuple):
@@ -27,7 +37,7 @@ def tested_mma(values_uv: np.ndarray, sign: np.ndarray) -> MovingAverage:
     """
     n_beats, n_samples = values_uv.shape
     swaps = np.random.default_rng(0).random((_N_SHUFFLES + 1, n_beats // 2)) < 0.5
-    swaps[0] = False
+    swaps[0] = False  # the true order
     orders = np.tile(np.arange(n_beats), (len(swaps), 1))
     orders[:, : n_beats // 2 * 2] ^= np.repeat(swaps, 2, axis=1)
     stops = np.linspace(min(_READING_BEATS, n_beats), n_beats, _N_READINGS).astype(int)
@@ -50,26 +60,32 @@ def mma_differences_uv(
 ) -> np.ndarray:
     """Reading x sample: the two averages' difference after its `rows` of beats, in its window.
 
-    Each average moves by 1/8 of its distance from a new beat of its sign, but by 1 to 32 µV. Both
-    start from the first beat. A sign of 0 passes a beat over.
+    Each average moves towards each new beat of its sign. Both start from the first beat. A sign
+    of 0 passes a beat over.
     """
     differences_uv = np.zeros((len(rows), values_uv.shape[1]), np.float32)
     for reading in range(len(rows)):
         first, stop = windows[reading, 0], windows[reading, 1]
         averages_uv, started = np.zeros((2, stop - first), np.float32), False
-        for k in range(rows.shape[1]):
-            if signs[reading, k] == 0:
-                continue
-            beat_uv = values_uv[rows[reading, k], first:stop]
-            if not started:
+        for _ in range(_MOST_PASSES):
+            for k in range(rows.shape[1]):
+                if signs[reading, k] == 0:
+                    continue
+                beat_uv = values_uv[rows[reading, k], first:stop]
+                if not started:
+                    for p in range(stop - first):
+                        averages_uv[0, p] = averages_uv[1, p] = beat_uv[p]
+                    started = True
+                average_uv = averages_uv[1 if signs[reading, k] > 0 else 0]
                 for p in range(stop - first):
-                    averages_uv[0, p] = averages_uv[1, p] = beat_uv[p]
-                started = True
-            average_uv = averages_uv[1 if signs[reading, k] > 0 else 0]
+                    distance = beat_uv[p] - average_uv[p]
+                    move = max(_UPDATE_SHARE * abs(distance), _SMALLEST_MOVE_UV)
+                    direction = np.float32(distance > 0) - np.float32(distance < 0)
+                    average_uv[p] += direction * min(move, _LARGEST_MOVE_UV)
+            largest_uv = 0.0
             for p in range(stop - first):
-                distance = beat_uv[p] - average_uv[p]
-                step = min(max(abs(distance) / np.float32(8), np.float32(1)), np.float32(32))
-                average_uv[p] += step * (np.float32(distance > 0) - np.float32(distance < 0))
-        for p in range(stop - first):
-            differences_uv[reading, first + p] = averages_uv[1, p] - averages_uv[0, p]
+                differences_uv[reading, first + p] = averages_uv[1, p] - averages_uv[0, p]
+                largest_uv = max(largest_uv, abs(averages_uv[1, p] - averages_uv[0, p]))
+            if largest_uv < _SETTLED_AT_ONCE_UV:
+                break
     return differences_uv

@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .llr import whole_llr
+from .matrices import whitener
+from .parity import in_turn
 from .periodic import NOISE_FLOOR_UV
 from .reduction import nan_median
 
-_N_SHUFFLES = 19
+_N_SHUFFLES = 19  # the largest of 19 is passed by chance once in 20
 _CHANCE_T_BEATS = 2.5
 """In noise, T times the number of beats seldom exceeds this."""
 
@@ -53,17 +55,20 @@ def periodic_components(series_uv: np.ndarray) -> Transform:
 
 
 def reconstruct(
-    series_uv: np.ndarray, find: Callable[[np.ndarray], Transform], threshold: float
+    series_uv: np.ndarray,
+    find: Callable[[np.ndarray], Transform],
+    threshold: float,
+    leads: slice = slice(None),
 ) -> Reconstruction:
-    """The LLR test on each component, then the LLR estimate on the leads rebuilt from them."""
+    """The LLR test on each component, then the LLR estimate on `leads`, rebuilt from them."""
     transform = find(series_uv)
-    components = np.tensordot(transform.forward, series_uv, 1)
+    components = np.tensordot(transform.forward.astype(series_uv.dtype), series_uv, 1)
     statistics = whole_llr(components)[0]
     passing = statistics > threshold
     if passing.any() and find is principal_components:
         # PCA spreads faint alternans over several components, and each holds a part of its size.
         passing = statistics > min(threshold, _CHANCE_T_BEATS / series_uv.shape[1])
-    rebuilt_uv = np.tensordot(transform.back[:, passing], components[passing], 1)
+    rebuilt_uv = np.tensordot(transform.back[leads, passing], components[passing], 1)
     return Reconstruction(float(statistics.max()), threshold, nan_median(rebuilt_uv, 1))
 
 
@@ -72,14 +77,36 @@ def periodic_threshold(values_uv: np.ndarray, least: float) -> float:
 
     piCA is fitted on the beats that it tests, which inflates T.
     """
-    rng, n_beats = np.random.default_rng(0), values_uv.shape[1]
-    signs = (1 - 2 * (np.arange(n_beats - 1, dtype=np.float32) % 2))[:, None]
-    values_uv = np.ascontiguousarray(values_uv[..., ::2])  # neighbouring samples say the same
-    for _ in range(_N_SHUFFLES):
-        series_uv = np.diff(values_uv[:, rng.permutation(n_beats)], axis=1) * signs
-        first = np.tensordot(periodic_components(series_uv).forward[0], series_uv, 1)
-        least = max(least, float(whole_llr(first)[0]))
-    return least
+    n_beats = values_uv.shape[1]
+    values_uv = values_uv[..., ::3]  # every 24 ms: neighbouring samples say the same
+    axes = _principal_axes(np.diff(values_uv, axis=1))[1].astype(np.float32)
+    by_beat_uv = axes.T @ values_uv.swapaxes(0, 1)
+    in_order = np.tile(np.arange(n_beats), (_N_SHUFFLES, 1))
+    orders = np.random.default_rng(0).permuted(in_order, axis=1)
+    steps_uv = np.diff(by_beat_uv[orders], axis=1)
+    steps_uv *= in_turn(n_beats - 1).astype(np.float32)[:, None, None]
+    components_uv = first_periodic_components(steps_uv.swapaxes(1, 2))
+    return max(least, float(whole_llr(components_uv)[0].max()))
+
+
+def first_periodic_components(series_uv: np.ndarray) -> np.ndarray:
+    """The first component of piCA for each of many series, rebuilt in its largest lead.
+
+    From series x lead x beat x sample to series x beat x sample (equations 40-43).
+    """
+    n_series, n_leads, _, n_samples = series_uv.shape
+    rows_uv = series_uv.reshape(n_series, n_leads, -1)
+    lagged_uv = rows_uv[..., 2 * n_samples :] - rows_uv[..., : -2 * n_samples]
+    correlation_uv2 = rows_uv @ rows_uv.mT / rows_uv.shape[2]
+    white = np.array([whitener(one, NOISE_FLOOR_UV**2) for one in correlation_uv2.astype(float)])
+    # A mix that holds only rounding is made to look aperiodic, so that it is not chosen.
+    filled = white @ correlation_uv2 @ white.mT
+    lagged = white @ (lagged_uv @ lagged_uv.mT / lagged_uv.shape[2]) @ white.mT
+    lagged += 4 * (np.eye(n_leads) - filled)
+    vector = np.linalg.eigh(lagged)[1][..., :1]
+    largest_gain = np.abs(np.linalg.solve(white, vector)).max(axis=1, keepdims=True)
+    mix = (largest_gain * vector.mT @ white).astype(np.float32)
+    return (mix @ rows_uv).reshape(n_series, -1, n_samples)
 
 
 def _principal_axes(series_uv: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

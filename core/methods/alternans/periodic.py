@@ -8,12 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .reduction import whitener
+from ...kernels import sort_in_place, sum_kernel
+from .matrices import add_products, mix_in_place, whitener
 
 NOISE_FLOOR_UV = 0.25
 """Half of a fine converter's step: less residual than this is rounding, not evidence."""
 
-_OUTLIER_POWER = 3.0
+_OUTLIER_POWER = 3.0  # a pair with more than this many times the median power loses weight
+_TIME_FLOOR = 0.01  # of the noise variance, the least that any cosine is taken to have
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,7 @@ class NoiseFit:
 
     mean_uv: np.ndarray
     weights: np.ndarray
+    """Each pair's share in the mean."""
     across_leads: np.ndarray
     across_time: np.ndarray
 
@@ -39,34 +42,102 @@ def pair_means(series_uv: np.ndarray) -> np.ndarray:
     return pairs_uv
 
 
-def fit_noise(pairs_uv: np.ndarray, present: np.ndarray) -> NoiseFit:
+def fit_noise(pairs_uv: np.ndarray, present: np.ndarray | None = None) -> NoiseFit:
     """From window x pair x lead x cosine, without NaN. Bursts of noise get little weight.
 
     The covariance is taken as one over leads times one over time, which few beats can support.
+    `present` is window x pair, and all by default.
     """
-    n_windows, _, n_leads, n_cosines = pairs_uv.shape
-    by_lead = np.ascontiguousarray(pairs_uv.swapaxes(1, 2))
-    weights = present.astype(np.float32)
-    across_time = np.tile(np.eye(n_cosines, dtype=np.float32), (n_windows, 1, 1))
-    for last in (False, True):
-        share = weights / weights.sum(axis=1, keepdims=True)
-        mean_uv = (share[:, None, None] @ by_lead)[:, :, 0]
-        residual = (by_lead - mean_uv[:, :, None]) * np.sqrt(share)[:, None, :, None]
-        rows = residual.reshape(n_windows, -1, n_cosines) @ across_time.mT
-        rows = rows.reshape(n_windows, n_leads, -1)
-        floor = NOISE_FLOOR_UV**2
-        across_leads = whitener(rows @ rows.mT / n_cosines, floor).astype(np.float32)
-        columns = across_leads @ residual.reshape(n_windows, n_leads, -1)
-        columns = columns.reshape(n_windows, -1, n_cosines)
-        across_time = whitener(columns.mT @ columns / n_leads, 0.01).astype(np.float32)
-        if not last:
-            white = (columns @ across_time.mT).reshape(by_lead.shape)
-            power = np.einsum("wlpk,wlpk->wp", white, white)
-            ordered = np.sort(np.where(present, power, np.inf), axis=1)
-            usual = np.take_along_axis(ordered, present.sum(axis=1, keepdims=True) // 2, 1)
-            weights /= np.maximum(power / (_OUTLIER_POWER * usual + 1e-12), 1)
-            across_time /= np.linalg.norm(across_time, axis=(1, 2), keepdims=True) / n_cosines**0.5
-    return NoiseFit(mean_uv, share, across_leads, across_time)
+    present = np.ones(pairs_uv.shape[:2], bool) if present is None else present
+    pairs_uv = np.ascontiguousarray(pairs_uv, np.float32)
+    return NoiseFit(*_fit_windows(pairs_uv, present.astype(np.float32, order="C")))
+
+
+@sum_kernel
+def _fit_windows(
+    pairs_uv: np.ndarray, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Two turns for each window: the first finds the outliers, and the second discounts them."""
+    n_windows, n_pairs, n_leads, n_cosines = pairs_uv.shape
+    mean_uv = np.empty((n_windows, n_leads, n_cosines), np.float32)
+    across_leads = np.empty((n_windows, n_leads, n_leads), np.float32)
+    across_time = np.empty((n_windows, n_cosines, n_cosines), np.float32)
+    residual_uv = np.empty((n_leads, n_cosines, n_pairs), np.float32)
+    for window in range(n_windows):
+        in_time = np.eye(n_cosines, dtype=np.float32)
+        for is_last in (False, True):
+            _centre(pairs_uv[window], weights[window], mean_uv[window], residual_uv)
+            in_leads, in_time = _whiten_leads(residual_uv, in_time)
+            if not is_last:
+                _discount_outliers(weights[window], residual_uv, in_time)
+        for i in range(n_leads):
+            for j in range(n_leads):
+                across_leads[window, i, j] = in_leads[i, j]
+        for i in range(n_cosines):
+            for j in range(n_cosines):
+                across_time[window, i, j] = in_time[i, j]
+    return mean_uv, weights, across_leads, across_time
+
+
+@sum_kernel
+def _centre(
+    pairs_uv: np.ndarray, weights: np.ndarray, mean_uv: np.ndarray, residual_uv: np.ndarray
+) -> None:
+    """Make the weights add up to 1, and fill in the mean and the weighted residuals."""
+    total, roots = np.float32(0), np.empty(len(weights), np.float32)
+    for pair in range(len(weights)):
+        total += weights[pair]
+    for pair in range(len(weights)):
+        weights[pair] /= total
+        roots[pair] = np.sqrt(weights[pair])
+    for lead in range(mean_uv.shape[0]):
+        for order in range(mean_uv.shape[1]):
+            row, mean = residual_uv[lead, order], np.float32(0)
+            for pair in range(len(weights)):
+                row[pair] = pairs_uv[pair, lead, order]
+            for pair in range(len(weights)):
+                mean += weights[pair] * row[pair]
+            for pair in range(len(weights)):
+                row[pair] = (row[pair] - mean) * roots[pair]
+            mean_uv[lead, order] = mean
+
+
+@sum_kernel
+def _whiten_leads(residual_uv: np.ndarray, in_time: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Fit the leads' whitener given that over time, apply it in place, and fit that over time."""
+    n_leads, n_cosines, _ = residual_uv.shape
+    time_white, squared_gain = residual_uv.copy(), 0.0
+    for lead in range(n_leads):
+        mix_in_place(in_time, time_white[lead])
+    # The size of the noise belongs to the leads' matrix, where the floor is in µV.
+    for gain in in_time.ravel():
+        squared_gain += gain**2
+    between_leads, between_cosines = np.zeros((n_leads, n_leads)), np.zeros((n_cosines, n_cosines))
+    add_products(between_leads, time_white.reshape(n_leads, -1), 1 / squared_gain)
+    in_leads = whitener(between_leads, NOISE_FLOOR_UV**2)
+
+    mix_in_place(in_leads, residual_uv.reshape(n_leads, -1))
+    for lead in range(n_leads):
+        add_products(between_cosines, residual_uv[lead], 1 / n_leads)
+    return in_leads, whitener(between_cosines, _TIME_FLOOR)
+
+
+@sum_kernel
+def _discount_outliers(weights: np.ndarray, lead_white: np.ndarray, in_time: np.ndarray) -> None:
+    power = np.zeros(len(weights))
+    for lead in range(len(lead_white)):
+        mix_in_place(in_time, lead_white[lead])
+        for order in range(len(in_time)):
+            for pair in range(len(weights)):
+                power[pair] += lead_white[lead, order, pair] ** 2
+    present_power, n_present = np.empty(len(weights)), 0
+    for pair in range(len(weights)):
+        present_power[n_present] = power[pair]
+        n_present += weights[pair] > 0
+    sort_in_place(present_power[:n_present])
+    limit = _OUTLIER_POWER * present_power[n_present // 2] + 1e-12
+    for pair in range(len(weights)):
+        weights[pair] /= max(power[pair] / limit, 1.0)
 
 
 def most_periodic(pairs_uv: np.ndarray, fit: NoiseFit) -> tuple[np.ndarray, np.ndarray]:
@@ -74,11 +145,12 @@ def most_periodic(pairs_uv: np.ndarray, fit: NoiseFit) -> tuple[np.ndarray, np.n
 
     The series is tested against its own scatter, whatever the fit made of the noise.
     """
-    white = fit.whitened(fit.mean_uv)
-    in_time = np.linalg.eigh(white.mT @ white)[1][..., -1:]
-    in_leads = white @ in_time
+    white_mean = fit.whitened(fit.mean_uv)
+    in_time = np.linalg.eigh(white_mean.mT @ white_mean)[1][..., -1:]
+    in_leads = white_mean @ in_time
     in_leads /= np.linalg.norm(in_leads, axis=1, keepdims=True) + 1e-12
     mix = (fit.across_leads.mT @ in_leads) @ (fit.across_time.mT @ in_time).mT
+
     flat_uv = pairs_uv.reshape(*pairs_uv.shape[:2], -1)
     series = (flat_uv @ mix.reshape(len(mix), -1, 1))[..., 0]
     mean = (series * fit.weights).sum(axis=1)

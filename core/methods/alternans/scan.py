@@ -1,6 +1,5 @@
 """One pass over the signal, for all that is known about alternans beat by beat."""
 
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -8,49 +7,24 @@ import numpy as np
 from ...kernels import between
 from ...parallel import each
 from ...progress import Progress, no_progress
-from . import complexes, detector, phase, segments, spectral
-from .complexes import Source
+from . import bursts, detector, phase, spectral
+from .complexes import Complexes, Source, cut_complexes
+from .indices import amplitude, highest_mma, iaa, stress_test
+from .indices.segments import EVERY_S, Scanned, Segments
 from .llr import llr_by_beat
-from .parity import LONGEST_RR_S
-from .reduction import coefficients_uv, independent_rows
-from .segments import Segments
-from .settings import AlternansSettings
+from .parity import LONGEST_RR_S, ticks
+from .reduction import COARSE_COSINES, coefficients_uv, independent_rows
+from .track import Track
 
-_CHUNK_LEAD_S = 24_000
-
-
-@dataclass(frozen=True, eq=False)
-class Track:
-    """One row a beat; NaN where it cannot be tested."""
-
-    statistic: np.ndarray
-    rms_uv: np.ndarray
-    """The LLR's T and V in each stored lead, for the window centred on the beat."""
-    evidence: np.ndarray
-    """The multilead detector's; see `detector.evidence`."""
-
-    @classmethod
-    def untested(cls, n_beats: int, n_leads: int) -> "Track":
-        statistic, rms_uv = np.full((2, n_beats, n_leads), np.nan, np.float32)
-        return cls(statistic, rms_uv, np.full(n_beats, np.nan, np.float32))
-
-    def __getitem__(self, beats: slice | np.ndarray) -> "Track":
-        return Track(self.statistic[beats], self.rms_uv[beats], self.evidence[beats])
-
-    def put(self, beats: slice | np.ndarray, other: "Track") -> None:
-        self.statistic[beats], self.rms_uv[beats] = other.statistic, other.rms_uv
-        self.evidence[beats] = other.evidence
-
-    def level(self, settings: AlternansSettings) -> np.ndarray:
-        """Per beat, the detector's statistic as a multiple of its threshold."""
-        if settings.detector == "multilead":
-            return self.evidence / settings.least_evidence
-        return np.fmax.reduce(self.statistic, axis=1) / settings.threshold
+_CHUNK_LEAD_S = 48_000  # about 100 MB of signal and complexes
+_FEWEST_CHUNK_LEADS = 8  # with fewer leads, longer chunks would only make progress coarse
+_N_SHUFFLES = 19  # the largest of 19 is passed by chance once in 20
+_N_SHUFFLES_WHEN_LONG = 2  # over thousands of readings, one shuffle is much like another
 
 
-def reach_beats(settings: AlternansSettings) -> int:
+def reach_beats(source: Source) -> int:
     """A beat's values depend on no complex further away than this."""
-    longest = max(max(detector.SCALES) * settings.window_beats, spectral.N_BEATS)
+    longest = max(*detector.window_lengths(source), amplitude.N_BEATS)
     return longest + phase.REACH_BEATS + 4
 
 
@@ -62,10 +36,11 @@ def scan(
 ) -> tuple[Track, Segments]:
     """Work out some spans of beats, or all. The other beats stay untested."""
     settings, time_s = source.settings, source.beats.time_s
-    track, parts = Track.untested(len(time_s), len(source.leads)), []
-    if len(time_s) <= min(settings.window_beats, settings.min_episode_beats):
-        return track, Segments.joined([])
-    chunk_s = chunk_s or _CHUNK_LEAD_S // max(len(source.leads), 6)
+    track = Track.untested(len(time_s), len(source.leads))
+    parts = [Segments.blank(np.empty(0), _n_shuffles(source))]
+    if len(time_s) <= settings.fewest_beats:
+        return track, parts[0]
+    chunk_s = chunk_s or _CHUNK_LEAD_S // max(len(source.leads), _FEWEST_CHUNK_LEADS)
     chunks = []
     for span in [slice(0, len(time_s))] if spans is None else spans:
         edges = np.flatnonzero(np.diff(time_s[span] // chunk_s, prepend=-1, append=np.inf))
@@ -79,21 +54,55 @@ def scan(
     return track, Segments.joined(parts)
 
 
+def _n_shuffles(source: Source) -> int:
+    is_long = source.clean.recording.duration_s > stress_test.LONGEST_TEST_S
+    return _N_SHUFFLES_WHEN_LONG if is_long else _N_SHUFFLES
+
+
 def _scan_chunk(source: Source, own: slice) -> tuple[Track, Segments]:
-    settings, time_s = source.settings, source.beats.time_s
-    reach = reach_beats(settings)
+    time_s, reach = source.beats.time_s, reach_beats(source)
     reach_s = reach * LONGEST_RR_S
     near = between(time_s, time_s[own.start] - reach_s, time_s[own.stop - 1] + reach_s)
     context = slice(max(own.start - reach, near.start), min(own.stop + reach, near.stop))
-    cut = complexes.cut_complexes(source, context)
-    if not settings.follows_paper:
-        cut = phase.with_plain_resets(cut, source.leads)
-    independent_uv = cut.demodulated_uv[independent_rows(source.leads)]
-    series_uv = coefficients_uv(independent_uv, cut.st_t, segments.N_COSINES)
-    evidence = np.full(len(series_uv), np.nan, np.float32)
-    if settings.detector == "multilead":
-        evidence = detector.evidence(cut, series_uv, settings)
-    statistic, rms_uv = llr_by_beat(cut, settings.window_beats)
+    cut = cut_complexes(source, context)
+    if not source.settings.follows_paper:
+        cut = phase.with_resets_at_interruptions(cut, source.leads)
     rows = slice(own.start - context.start, own.stop - context.start)
-    readings = segments.read_segments(source.clean.recording, cut, series_uv, rows)
-    return Track(statistic, rms_uv, evidence)[rows], readings
+    track = _track(source, cut, rows)
+    at = ticks(cut.beats.time_s, EVERY_S)
+    at = at[(at >= rows.start) & (at < rows.stop)]
+    return track[rows], _readings(source, Scanned(cut, track, at, _n_shuffles(source)))
+
+
+def _track(source: Source, cut: Complexes, wanted: slice) -> Track:
+    settings = source.settings
+    track = Track.untested(len(cut.beats), len(source.leads))
+    track.statistic[:], track.rms_uv[:] = llr_by_beat(cut, settings.window_beats, wanted)
+    if settings.detector == "multilead":
+        independent_uv = cut.demodulated_uv[independent_rows(source.leads)]
+        series_uv = coefficients_uv(independent_uv, cut.st_t, COARSE_COSINES)
+        steps = bursts.StepPairs(series_uv)
+        track.evidence[:] = detector.evidence(cut, series_uv, steps, source)
+        if not source.earlier_rules:
+            burst_evidence, track.burst_uv[:] = bursts.find_bursts(steps, settings.least_evidence)
+            np.fmax(track.evidence, burst_evidence, out=track.evidence)
+    return track
+
+
+def _readings(source: Source, scanned: Scanned) -> Segments:
+    cut, at, time_s = scanned.cut, scanned.at, scanned.cut.beats.time_s
+    readings = Segments.blank(time_s[at], scanned.n_shuffles)
+    # The 128 beats around each reading, moved as need be to lie between gaps and pauses.
+    starts, stops = cut.stretch_of(at)
+    fits = stops - starts > spectral.N_BEATS
+    firsts = np.clip(at - spectral.N_BEATS // 2, starts + 1, stops - spectral.N_BEATS)
+    firsts[~fits] = -1
+    readings.start_s[fits] = time_s[firsts[fits] - 1]
+    readings.end_s[fits] = time_s[firsts[fits] + spectral.N_BEATS - 1]
+    readings.hr_bpm[:] = 60 * spectral.N_BEATS / (readings.end_s - readings.start_s)
+
+    highest_mma.read_mma(scanned, readings)
+    iaa.read_waveforms(source, scanned, firsts, readings)
+    stress_test.read_spectra(source, cut, firsts, readings)
+    amplitude.read_amplitudes(scanned, source.leads, readings)
+    return readings

@@ -26,5 +26,7 @@ def sign_changes(series_uv: np.ndarray) -> SignChanges | None:
     known_uv = np.where(present[:, None], series_uv, 0).astype(np.float64)
     series = known_uv @ np.linalg.eigh(known_uv.T @ known_uv)[1][:, -1]
     turns = int((series[1:] * series[:-1] > 0).sum())
-    z = (turns - 0.5 - 2 * count / 3) / math.sqrt((16 * (count + 2) - 29) / 90)
+    # The mean and variance of the number of turning points in noise, with a continuity correction.
+    expected, variance = 2 * count / 3, (16 * (count + 2) - 29) / 90
+    z = (turns - 0.5 - expected) / math.sqrt(variance)
     return SignChanges(turns / count, 0.5 * math.erfc(z / math.sqrt(2)))

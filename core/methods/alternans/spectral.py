@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+# The values in common clinical use.
 N_BEATS = 128
 FEWEST_BEATS = 64
-NOISE_BAND = (0.44, 0.49)
-LEAST_VALT_UV, LEAST_K = 1.9, 3.0
+NOISE_BAND = (0.44, 0.49)  # cycles a beat
+LEAST_VALT_UV = 1.9
+LEAST_K = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,7 @@ class Spectrum:
 
     @property
     def k_score(self) -> np.ndarray:
+        """How many standard deviations of the noise band the alternans stands above it."""
         excess_uv2 = self.power_uv2[..., -1] - self.noise_uv**2
         return excess_uv2 / np.maximum(self._band_uv2.std(axis=-1, ddof=1), 1e-6)
 

@@ -9,7 +9,7 @@ import h5py
 from ...recording.recording import Recording
 from ...results.kept import KeptAnalysis
 from ...results.settings import Settings
-from .alternans import read_alternans, write_alternans
+from .alternans import read_alternans, with_shown, write_alternans
 from .automatic import read_automatic, read_remeasured, write_automatic, write_remeasured
 
 _FORMAT_1_RELEASE = "0.1.0"
@@ -58,7 +58,7 @@ def read_analyses(file: h5py.File, format_version: int) -> list[KeptAnalysis]:
             automatic = replace(read[source].automatic, settings=settings, alternans=alternans)
             remeasured = read[source].remeasured
         read[place.name] = KeptAnalysis(
-            replace(automatic, analysed_by=str(group.attrs["analysed_by"])),
+            replace(with_shown(place, automatic), analysed_by=str(group.attrs["analysed_by"])),
             remeasured,
             frozenset(json.loads(group.attrs["without_leads"])),
             int(group.attrs["number"]),

@@ -12,13 +12,14 @@ from ...errors import ProjectError, SettingsError
 from ...files import replacing
 from ...progress import Progress
 from ...recording.recording import Recording
+from ...results.alternans.stage import Shown
 from ...results.edits.exclusions import excluded_leads
 from ...results.edits.log import EditLog, LogEntry
 from ...results.kept import KeptAnalysis
 from ...results.settings import Settings
 from ...version import VERSION
 from . import stored_signal
-from .alternans import FORMAT_1_SETTINGS
+from .alternans import FORMAT_1_SETTINGS, write_shown
 from .analyses import read_analyses, read_single_analysis, write_analyses
 from .datasets import existing_file, new_file, reaches_outside, write_lines
 
@@ -39,6 +40,8 @@ class Contents:
     others: list[KeptAnalysis]
     """Those that undo and redo bring back."""
     entries: list[LogEntry]
+    shown: Shown | None = None
+    """What the edits have made of the alternans results, if that has been worked out."""
 
 
 def write_project(path: Path, contents: Contents, embed: bool, progress: Progress) -> bool:
@@ -58,6 +61,8 @@ def write_project(path: Path, contents: Contents, embed: bool, progress: Progres
         group = file.create_group("recording")
         stored_signal.write_recording(group, recording, contents.fingerprint, path, embed, progress)
         write_analyses(file, contents.current, contents.others, recording)
+        if contents.current is not None:
+            write_shown(file, contents.current.automatic, contents.shown)
         write_lines(file, "log", [entry.to_json() for entry in contents.entries])
         return "signal" in group
 

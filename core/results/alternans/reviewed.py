@@ -3,43 +3,55 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
+
 from ...errors import EditError, Unknown
 from ...kernels import between
 from ...methods.alternans.comparison import Reading, compare_methods
-from ...methods.alternans.description import describe_episode
-from ...methods.alternans.episodes import Episode, candidate_of
+from ...methods.alternans.complexes import Source
+from ...methods.alternans.episodes import Dropped, Episode
 from ...methods.alternans.examination import Examination, OddEven
+from ...methods.alternans.indices.segments import overlap
 from ...progress import Progress, no_progress
-from ..cache import cached, is_cached
 from ..edits.base import Edit
-from ..edits.episodes import AUTOMATIC, HandSpan, Review, Span, gives_way, hand_spans, reviews
-from ..edits.targets import SAME_BEAT_S
+from ..edits.episodes import AUTOMATIC, HandSpan, Review, gives_way, hand_spans, reviews
 from ..level import BeatLevel
-from .stage import FoundAlternans
-from .update import needs_update, source_of, update_alternans
-
-FEWEST_SPAN_BEATS = 16
+from . import earlier
+from .edited import EditedAlternans, edited_alternans
+from .stage import FoundAlternans, Shown
 
 
 class ReviewedEpisodes:
     """What `Results` knows of alternans."""
 
-    def __init__(self, level: BeatLevel, edits: Sequence[Edit]) -> None:
+    def __init__(self, level: BeatLevel, edits: Sequence[Edit], t_end_s: np.ndarray) -> None:
+        """`t_end_s` is each beat's corrected T end, in seconds from the beat."""
         self.level, self.edits = level, edits
+        self._edited = edited_alternans(level, t_end_s)
 
     @property
     def is_current(self) -> bool:
         """False from an edit that needs the signal until `episodes` or `found` ran."""
-        level = self.level
-        if (found := level.automatic.alternans) is None:
+        if self._edited is None:
             return True
-        if not is_cached(_found, level) and needs_update(level, found):
-            return False
-        return all(is_cached(_episode_by_hand, level, hand.span) for hand in self._hand_spans)
+        return self._edited.knows([]) and self._edited.knows(
+            [hand.span for hand in self._hand_spans]
+        )
 
     def found(self, progress: Progress = no_progress) -> FoundAlternans | None:
         """The automatic results on the edited beats; None if the stage was not run."""
-        return _found(self.level, progress=progress)
+        return None if self._edited is None else self._edited.found(progress)
+
+    @property
+    def source(self) -> Source:
+        return self._was_run.source
+
+    def shown(self) -> Shown | None:
+        """What the edits have made of the automatic results; None if nothing, or not yet known."""
+        if self._edited is None or not self.is_current:
+            return None
+        shown = self._edited.shown([hand.span for hand in self._hand_spans])
+        return shown if shown.by_hand or shown.found is not self.level.automatic.alternans else None
 
     @property
     def episodes(self) -> tuple[Episode, ...]:
@@ -59,14 +71,25 @@ class ReviewedEpisodes:
         """The verdicts whose episode an edit or a new analysis has removed."""
         return self._reviews[1]
 
+    @cached_property
+    def dropped(self) -> tuple[Dropped, ...]:
+        """The candidates that are no episode, nor lie in one that was set by hand."""
+        if (found := self.found()) is None:
+            return ()
+        dropped = earlier.unlisted(self.source, found) if found.dropped is None else found.dropped
+        start_s, end_s = np.reshape([(d.start_s, d.end_s) for d in dropped], (-1, 2)).T
+        listed = [(episode.start_s, episode.end_s) for episode in found.episodes + self.episodes]
+        is_listed = overlap(start_s, end_s, listed)
+        return tuple(d for d, hidden in zip(dropped, is_listed, strict=True) if not hidden)
+
     def analyse_span(self, start_s: float, end_s: float) -> Episode:
-        return _analyse_span(self.level, start_s, end_s)
+        return self._was_run.analyse_span(start_s, end_s)
 
     def examine(self, episode: Episode) -> Examination:
         span = between(
             self.level.edited.beats.time_s, episode.measured_start_s, episode.measured_end_s
         )
-        return Examination(source_of(self.level), span)
+        return Examination(self.source, span)
 
     def odd_and_even(self, episode: Episode, lead: str) -> OddEven:
         """The beats that an episode was measured on."""
@@ -93,9 +116,15 @@ class ReviewedEpisodes:
             raise EditError(f"Alternans is measured in {', '.join(leads)}, not in {lead!r}.")
         return lead
 
+    @property
+    def _was_run(self) -> EditedAlternans:
+        if self._edited is None:
+            raise EditError("The alternans stage was not run.")
+        return self._edited
+
     @cached_property
     def _hand_spans(self) -> list[HandSpan]:
-        return hand_spans(self.edits)
+        return hand_spans(self.edits) + earlier.judged_spans(self._was_run.found(), self.edits)
 
     @cached_property
     def _episodes(self) -> tuple[tuple[Episode, ...], tuple[str, ...]]:
@@ -104,38 +133,14 @@ class ReviewedEpisodes:
         spans = self._hand_spans
         kept = [(e, AUTOMATIC) for e in found.episodes if not (spans and gives_way(e, spans))]
         kept += [
-            (e, hand.origin) for hand in spans if (e := _episode_by_hand(self.level, hand.span))
+            (e, hand.origin) for hand in spans if (e := self._was_run.episode_by_hand(hand.span))
         ]
         kept.sort(key=lambda pair: pair[0].start_s)
         return tuple(episode for episode, _ in kept), tuple(origin for _, origin in kept)
 
     @cached_property
     def _reviews(self) -> tuple[tuple[Review, ...], tuple[Review, ...]]:
-        was_run = self.level.automatic.alternans is not None
-        return reviews(self.edits if was_run else (), self.episodes)
-
-
-@cached
-def _found(level: BeatLevel, *, progress: Progress = no_progress) -> FoundAlternans | None:
-    found = level.automatic.alternans
-    if found is not None and needs_update(level, found):
-        return update_alternans(level, found, progress)
-    return found
-
-
-def _analyse_span(level: BeatLevel, start_s: float, end_s: float) -> Episode:
-    if (found := _found(level)) is None:
-        raise EditError("The alternans stage was not run.")
-    span = between(level.edited.beats.time_s, start_s, end_s)
-    if (count := max(span.stop - span.start, 0)) < FEWEST_SPAN_BEATS:
-        raise EditError(f"Alternans needs {FEWEST_SPAN_BEATS} beats; the span has {count}.")
-    return describe_episode(source_of(level), found.track, candidate_of(found.track, span))
-
-
-@cached
-def _episode_by_hand(level: BeatLevel, span: Span) -> Episode | None:
-    """None once the span has too few beats left."""
-    try:
-        return _analyse_span(level, span[0] - SAME_BEAT_S, span[1] + SAME_BEAT_S)
-    except EditError:
-        return None
+        if (found := self.found()) is None:
+            return (), ()
+        judged_s = [hand.span[0] for hand in self._hand_spans if hand.origin == AUTOMATIC]
+        return reviews(self.edits, self.episodes, {*found.measured_anew_s, *judged_s})

@@ -1,7 +1,7 @@
 """Alternans episodes that were judged, commented on, added or resized."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
@@ -25,6 +25,8 @@ Span = tuple[float, float]
 # judged, or its peak has changed by more than this share.
 _UNCHANGED_OVERLAP = 0.8
 _UNCHANGED_PEAK = 0.2
+SAME_PEAK = 0.02
+"""Two versions that measure a peak within this share of each other agree."""
 
 
 @dataclass(frozen=True)
@@ -194,11 +196,12 @@ def gives_way(episode: Episode, spans: Sequence[HandSpan]) -> bool:
 
 
 def reviews(
-    edits: Sequence[Edit], episodes: Sequence[Episode]
+    edits: Sequence[Edit], episodes: Sequence[Episode], measured_anew_s: Collection[float]
 ) -> tuple[tuple[Review, ...], tuple[Review, ...]]:
     """One review per episode, and those whose episode has vanished.
 
     The last verdict or comment counts whose span shares more than half of the shorter of the two.
+    `measured_anew_s` has the starts of those that an earlier version may have shown otherwise.
     """
     verdicts, comments = _notes(edits, ReviewEpisode), _notes(edits, CommentEpisode)
     judged, commented = (np.array([_span(n) for n in notes]) for notes in (verdicts, comments))
@@ -211,7 +214,10 @@ def reviews(
     found = []
     for episode in episodes:
         review, verdict = review_of((episode.start_s, episode.end_s))
-        found.append(replace(review, look_again=_change(verdict, episode) if verdict else ""))
+        change = _change(verdict, episode) if verdict else ""
+        if episode.start_s in measured_anew_s and not (verdict and _is_as_judged(verdict, episode)):
+            change = change or "its beats were edited, and this version has measured it anew"
+        found.append(replace(review, look_again=change))
     spans = np.array([(episode.start_s, episode.end_s) for episode in episodes])
     vanished = []
     for note in verdicts:
@@ -250,6 +256,12 @@ def _change(verdict: ReviewEpisode, episode: Episode) -> str:
     if was_uv is not None and not abs(episode.peak_uv - was_uv) <= _UNCHANGED_PEAK * was_uv:
         return f"its peak was {was_uv:.0f} µV at the verdict"
     return ""
+
+
+def _is_as_judged(verdict: ReviewEpisode, episode: Episode) -> bool:
+    if verdict.peak_uv is None or _span(verdict) != (episode.start_s, episode.end_s):
+        return False
+    return abs(episode.peak_uv - verdict.peak_uv) <= SAME_PEAK * verdict.peak_uv
 
 
 def _span(edit: EpisodeEdit) -> Span:

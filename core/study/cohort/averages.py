@@ -93,10 +93,11 @@ def _largest_episodes(cohort: Cohort, kind: str, column: str) -> Iterator[pd.Dat
 
 
 def lead_distributions(cohort: Cohort) -> pd.DataFrame:
+    top_leads = cohort.largest.get("top_lead", cohort.largest.lead).fillna(cohort.largest.lead)
     parts = [
         rows.assign(
             detected=100.0 * rows.detected.astype(bool),
-            is_largest=100.0 * (rows.lead == cohort.largest.lead[rows.record.iloc[0]]),
+            is_largest=100.0 * (rows.lead == top_leads[rows.record.iloc[0]]),
         )
         for rows in _largest_episodes(cohort, "twa_leads", "mean_uv")
     ]

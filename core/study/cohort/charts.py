@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...analyses.alternans.measures import EPISODE_DETAILS, EPISODE_MEASURES
+from ...analyses.alternans.episode_measures import EPISODE_DETAILS, EPISODE_MEASURES, TOP_MEASURES
 from ...analyses.columns import Column
 from ...analyses.declaration import Measure
 from ...analyses.registry import BEAT_MEASURES, RECORD_MEASURES
@@ -30,7 +30,7 @@ def _titles(
 _TITLES = {
     **_titles(BEAT_MEASURES),
     **_titles(RECORD_MEASURES),
-    **_titles(EPISODE_MEASURES + EPISODE_DETAILS, OF_EPISODE, "Episode: "),
+    **_titles(EPISODE_MEASURES + EPISODE_DETAILS + TOP_MEASURES, OF_EPISODE, "Episode: "),
     ALTERNANS: "Alternans, RMS (µV)",
     NORMALISED: "Alternans, normalised",
 }

@@ -22,11 +22,16 @@ DEFAULT_MEASURES = (
     "qt_t90_s",
     "qtvi",
     "v_index_ms",
+    "twa_tested_s",
+    "twa_amplitude_uv",
     "episode_peak_uv",
+    "episode_top_uv",
     "episode_duration_s",
     "episode_onset_hr_bpm",
     "episode_half_area_ms",
 )
+_LATER_DEFAULTS = ("twa_tested_s", "twa_amplitude_uv", "episode_top_uv")
+"""Tables of release 0.2 lack these."""
 OF_EPISODE = "episode_"
 _CIRCULAR = ("azimuth", "axis_")
 
@@ -40,7 +45,7 @@ class Cohort:
     episodes: pd.DataFrame
     """Those that count."""
     largest: pd.DataFrame
-    """By record, the one of them with the highest peak."""
+    """By record, the one of them with the highest top; or peak, where that is unknown."""
     measures: list[Column]
 
 
@@ -74,7 +79,8 @@ def gather_cohort(
     found = folder.read("episodes", None, ["record", "episode", "review", "peak_uv"])
     found = found[found.record.isin(names)]
     episodes = found[found.review == ACCEPTED if accepted_only else found.review != REJECTED]
-    by_size = episodes.sort_values("peak_uv", ascending=False, kind="stable")
+    sizes_uv = episodes.get("top_uv", episodes.peak_uv).fillna(episodes.peak_uv)
+    by_size = episodes.loc[sizes_uv.sort_values(ascending=False, kind="stable").index]
     largest = by_size.drop_duplicates("record").set_index("record")
     records = pd.DataFrame(
         {
@@ -90,6 +96,8 @@ def gather_cohort(
     chosen = choose_columns(measures or DEFAULT_MEASURES, _known_measures(), "measure")
     for name, *_ in chosen:
         source, column = (summary, name) if name in summary else (largest, name[len(OF_EPISODE) :])
+        if column not in source and not measures and name in _LATER_DEFAULTS:
+            source = source.assign(**{column: np.nan})
         if column not in source:
             raise RepolarError(f"The tables have no column for {name}: run repolar batch again.")
         records[name] = numbers(source[column])

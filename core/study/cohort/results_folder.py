@@ -12,7 +12,7 @@ from ...export.csv_files import from_text
 from ...export.outputs import PROVENANCE, STUDY_WORKBOOK, WORKBOOK
 
 _QUICKEST_FIRST = ("csv", "parquet", "xlsx")
-_TEXT = dict.fromkeys(("record", "lead", "class", "review"), str)
+_TEXT = dict.fromkeys(("record", "lead", "top_lead", "class", "review"), str)
 _AS_WRITTEN = {"dtype": _TEXT, "keep_default_na": False, "na_values": [""]}
 
 
@@ -54,6 +54,6 @@ class ResultsFolder:
                     [pd.read_excel(book, name, **_AS_WRITTEN) for name in sheets], ignore_index=True
                 )
         frame = pd.read_csv(path, **_AS_WRITTEN)
-        for name in {"record", "lead"}.intersection(frame):
+        for name in {"record", "lead", "top_lead"}.intersection(frame):
             frame[name] = frame[name].map(from_text, na_action="ignore")
         return frame

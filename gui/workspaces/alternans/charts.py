@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from ....core.errors import Unknown
 from ....core.kernels import running_median
 from ....core.methods.alternans.spectral import NOISE_BAND
+from ....core.methods.alternans.window import STEP_S
 from ...widgets import theme
 from ...widgets.plots import set_rows
 from .evidence import Evidence
@@ -39,11 +40,14 @@ def superimposed(plot: pg.PlotWidget, evidence: Evidence) -> None:
 
 
 def difference(plot: pg.PlotWidget, evidence: Evidence) -> None:
-    """Over the whole beat, since what also alternates outside the ST-T window is suspect."""
+    """Over the whole cycle, since what also alternates outside the ST-T window is suspect."""
     beats, colours = evidence.beats, theme.current()
     x_ms, inside_uv = 1000 * beats.time_s, np.nan_to_num(beats.difference_uv[beats.st_t])
     plot.addItem(pg.InfiniteLine(0, angle=0, pen=colours.border))
     plot.addItem(_curve(x_ms, beats.difference_uv, "median difference", colours.muted))
+    sway = _curve(x_ms, beats.sway.curve_uv, "sinusoid at half the heart rate", colours.qrs)
+    sway.setPen(pg.mkPen(colours.qrs, style=Qt.PenStyle.DashLine))
+    plot.addItem(sway)
     if evidence.estimate_uv is not None and evidence.error_uv is not None:
         x_ms, estimate_uv = x_ms[beats.st_t], np.nan_to_num(evidence.estimate_uv)
         bounds = [
@@ -55,6 +59,7 @@ def difference(plot: pg.PlotWidget, evidence: Evidence) -> None:
         inside_uv = np.append(inside_uv, estimate_uv)
     reach_uv = max(1.2 * np.abs(inside_uv).max(), 10)
     _beat_range(plot, evidence, -reach_uv, reach_uv)
+    plot.setXRange(*1000 * beats.time_s[[0, -1]], padding=0)
 
 
 def series(plot: pg.PlotWidget, evidence: Evidence) -> None:
@@ -106,6 +111,8 @@ def course(plot: pg.PlotWidget, evidence: Evidence) -> None:
     plot.addItem(_curve(evidence.course_s, evidence.course_uv, "LLR amplitude", colours.episode, 2))
     if episode.rise_s is not None and evidence.lead == episode.lead:
         plot.addItem(pg.InfiniteLine(episode.start_s + episode.rise_s, pen=_dashed(colours.muted)))
+    if episode.top_s is not None:
+        plot.addItem(pg.InfiniteLine(episode.top_s, pen=colours.text, name="top"))
     top_uv = 1.15 * float(np.fmax.reduce(evidence.course_uv, initial=5))
     plot.setRange(xRange=evidence.course_s[[0, -1]], yRange=(0, top_uv), padding=0)
 
@@ -129,6 +136,19 @@ def distribution(plot: pg.PlotWidget, evidence: Evidence) -> None:
     y_range = min(means_uv.min(), 0), max(means_uv.max(), 1)
     plot.setXRange(-0.6, len(means_uv) - 0.4, padding=0)
     plot.setYRange(*y_range, padding=0.08)
+
+
+def top_waveform(plot: pg.PlotWidget, evidence: Evidence) -> None:
+    episode, colours = evidence.episode, theme.current()
+    if episode.waveform_start_ms is None:
+        _say(plot, "Lost in the noise")
+        return
+    values_uv = np.array(episode.waveform_uv)
+    x_ms = episode.waveform_start_ms + 1000 * STEP_S * np.arange(len(values_uv))
+    plot.addItem(pg.InfiniteLine(0, angle=0, pen=colours.border))
+    plot.addItem(_curve(x_ms, values_uv, "waveform at the top", colours.episode, 2))
+    plot.setXRange(0, x_ms[-1], padding=0.02)
+    plot.setYRange(min(values_uv.min(), 0), max(values_uv.max(), 1), padding=0.08)
 
 
 def _beat_range(plot: pg.PlotWidget, evidence: Evidence, low: float, high: float) -> None:

@@ -68,7 +68,7 @@ class Detail(QWidget):
     def show_subject(self, subject: Subject | None, hint: str, note: str = "") -> None:
         """`note` goes before the doubts; `hint` stands in while there is no subject."""
         results = self._document.episode_results
-        asked = None if subject is None or results is None else (results.level, subject)
+        asked = None if subject is None or results is None else (results.alternans.source, subject)
         changed = (
             asked != self._asked or note != self._note or (asked is None and hint != self._hint)
         )
@@ -125,6 +125,7 @@ class Detail(QWidget):
         title = facts.headline(evidence.episode) if evidence else ""
         self.headline.setText(f"Span: {title}" if is_span and title else title)
         details = evidence.episode.doubt_details if evidence else ()
+        details = tuple(detail for detail in details if detail not in self._note)
         lines = [self._note] if self._note else []
         lines += [f"Doubt: {'; '.join(details)}."] if details else []
         self.doubts.setText(" ".join(lines))

@@ -1,4 +1,4 @@
-"""The sortable list of episodes, with the verdicts whose episode has vanished."""
+"""The sortable list of episodes, with vanished verdicts and, greyed, the dropped candidates."""
 
 import math
 
@@ -6,25 +6,28 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from ....core.analyses.alternans.measures import EPISODE_MEASURES
+from ....core.analyses.alternans.episode_measures import EPISODE_MEASURES, TOP_MEASURES
 from ....core.methods.alternans.episodes import Episode
-from ....core.results.edits.episodes import AUTOMATIC, Review
+from ....core.results.edits.episodes import AUTOMATIC, Review, Span
 from ....core.results.results import Results
 from ...state.text import clock, number
 from ...widgets import theme
 
-_MEASURES = [m for m in EPISODE_MEASURES if m.name in ("rms_uv", "peak_uv", "hr_bpm")]
+_BY_NAME = {measure.name: measure for measure in EPISODE_MEASURES + TOP_MEASURES}
+_MEASURES = [_BY_NAME[name] for name in ("peak_uv", "top_uv", "hr_bpm")]
+_DROPPED = "dropped"
 _REVIEW, _NOTES = 6, 7
 
 
 class Row(QTreeWidgetItem):
-    """`episode` is its number, or None where it has vanished."""
+    """`episode` is its number, or None where it has vanished or was dropped."""
 
     def __init__(
         self, review: Review, episode: int | None, found: Episode | None, origin: str
     ) -> None:
         self.review, self.episode = review, episode
-        values = [(m.compute(found) or 0.0) if found else math.nan for m in _MEASURES]
+        measured = (measure.compute(found) if found else None for measure in _MEASURES)
+        values = [math.nan if value is None else value for value in measured]
         notes = ["look again" if found else "vanished"] if review.look_again else []
         notes += [f"{doubt}?" for doubt in (found.doubts if found else ())]
         notes += [text for text in (origin if origin != AUTOMATIC else "", review.comment) if text]
@@ -44,6 +47,10 @@ class Row(QTreeWidgetItem):
             )
         if review.look_again or (found and found.doubts):
             self.setForeground(_NOTES, QColor(theme.current().qrs))
+        if review.verdict == _DROPPED:
+            self.setToolTip(_NOTES, review.comment)
+            for column in range(self.columnCount()):
+                self.setForeground(column, theme.faded(theme.current().muted, 0.8))
 
     def __lt__(self, other: QTreeWidgetItem) -> bool:
         assert isinstance(other, Row)
@@ -55,7 +62,7 @@ class EpisodeList(QTreeWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Alternans episodes")
-        self.setHeaderLabels(["Start", "Length", "Lead", "RMS", "Peak", "HR", "Review", "Notes"])
+        self.setHeaderLabels(["Start", "Length", "Lead", "Peak", "Top", "HR", "Review", "Notes"])
         for column, measure in enumerate(_MEASURES, start=3):
             self.headerItem().setToolTip(column, f"{measure.tooltip} In {measure.unit}.")
         self.setRootIsDecorated(False)
@@ -79,6 +86,10 @@ class EpisodeList(QTreeWidget):
                 Row(review, k, found, origin) for k, (review, found, origin) in enumerate(parts)
             ]
             rows += [Row(review, None, None, AUTOMATIC) for review in results.vanished_reviews]
+            rows += [
+                Row(Review(d.start_s, d.end_s, _DROPPED, comment=d.reason), None, None, AUTOMATIC)
+                for d in results.dropped_candidates
+            ]
         self.blockSignals(True)
         self.clear()
         self.addTopLevelItems(list(rows))
@@ -91,7 +102,8 @@ class EpisodeList(QTreeWidget):
         self.doItemsLayout()
         self.verticalScrollBar().setValue(scrolled)
 
-    def show_current(self, row: Row | None) -> None:
+    def show_current(self, span_s: Span | None) -> None:
+        row = next((r for r in self.rows() if (r.review.start_s, r.review.end_s) == span_s), None)
         self.blockSignals(True)
         self.setCurrentIndex(self.indexFromItem(row) if row else self.model().index(-1, 0))
         self.blockSignals(False)

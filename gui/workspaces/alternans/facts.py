@@ -6,18 +6,23 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QTreeWidget, QTreeWidgetItem, QWidget
 
+from ....core.analyses.alternans.coverage import tested_by_beat_s, tested_share
+from ....core.analyses.alternans.episode_measures import EPISODE_DETAILS, EPISODE_MEASURES
 from ....core.analyses.alternans.events import end_delay, onset_delay
-from ....core.analyses.alternans.measures import EPISODE_DETAILS, RECORD_MEASURES
+from ....core.analyses.alternans.indices import NOISE_FLOOR_MEASURES, noise_floor_name
+from ....core.analyses.alternans.measures import RECORD_MEASURES
 from ....core.analyses.declaration import Measure
 from ....core.errors import Unknown
 from ....core.methods.alternans.comparison import METHODS, Method, Reading
 from ....core.methods.alternans.episodes import Episode
 from ....core.results.edits.episodes import UNREVIEWED
 from ....core.results.results import Results
-from ...state.text import number
+from ...state.text import clock, number
 from ...widgets.lists import make_list
 from .evidence import Evidence
 
+_FIRST = ("twa_amplitude", "twa_tested", "twa_stress", "twa_mma", "twa_iaa")
+_BESIDE = {"twa_amplitude_uv": "twa_amplitude_error_uv", "twa_stress_test": "twa_stress_reason"}
 _DEFINITIONS = {
     "RMS": "The RMS of the full odd-even difference over the ST-T window.",
     "Valt": "The RMS of half the odd-even difference, less the noise.",
@@ -29,11 +34,21 @@ _DEFINITIONS = {
 def headline(episode: Episode) -> str:
     if math.isnan(episode.peak_uv):
         return f"{episode.n_beats} beats, not measurable"
-    error_uv = episode.peak_error_uv or 0
-    size = (
-        f"{number(episode.peak_uv, int(error_uv < 3))} ± {number(error_uv, int(error_uv < 3))} µV"
-    )
-    return f"Peak {size} in {episode.lead}"
+    text = f"Peak {_size(episode.peak_uv, episode.peak_error_uv)} in {episode.lead}"
+    if episode.top_s is None or episode.top_uv is None:
+        return text
+    where = "" if episode.top_lead == episode.lead else f" in {episode.top_lead}"
+    top = _size(episode.top_uv, episode.top_error_uv)
+    return f"{text}; top {top}{where} at {clock(episode.top_s)}"
+
+
+def _size(value_uv: float, error_uv: float | None) -> str:
+    decimals = int((error_uv or 0) < 3)
+    return f"{number(value_uv, decimals)} ± {number(error_uv or 0, decimals)} µV"
+
+
+def time_tested(results: Results) -> str:
+    return f"Tested: {clock(tested_by_beat_s(results).sum())}, {tested_share(results):.0%}"
 
 
 def progress_of_review(results: Results) -> str:
@@ -64,7 +79,7 @@ class MethodsPage(QWidget):
             item.setToolTip(1, _DEFINITIONS[method.amplitude])
             self.methods.addTopLevelItem(item)
         episode = evidence.episode
-        for measure in EPISODE_DETAILS[1:]:
+        for measure in (EPISODE_MEASURES[0], *EPISODE_DETAILS[1:]):  # the rest is in the list
             if (value := measure.compute(episode)) is not None:
                 _add(self.measures, measure, value)
         rows = [("Leads", episode.concordance)] if episode.concordance else []
@@ -77,16 +92,38 @@ class MethodsPage(QWidget):
 
 
 def make_record_table() -> QTreeWidget:
-    return _table("Alternans in the whole recording", ["Whole recording", ""])
+    return _table("Alternans in the whole recording", ["Whole recording", "", ""])
 
 
 def fill_record_table(view: QTreeWidget, results: Results | None) -> None:
-    """The indices first; the counts are plain from the list."""
+    """The indices first, each beside its error or noise floor, and then the counts."""
     view.clear()
-    if results is not None:
-        first = ("twa_stress", "twa_mma", "twa_iaa")
-        for measure in sorted(RECORD_MEASURES, key=lambda m: [k not in m.name for k in first]):
-            _add(view, measure, measure.compute(results))
+    if results is None:
+        return
+    values = {measure.name: measure.compute(results) for measure in RECORD_MEASURES}
+    beside = {*(measure.name for measure in NOISE_FLOOR_MEASURES), *_BESIDE.values()}
+    for measure in sorted(RECORD_MEASURES, key=lambda m: [k not in m.name for k in _FIRST]):
+        value = values[measure.name]
+        is_unread_rate = isinstance(value, Unknown) and measure.title[3:].isdigit()
+        if measure.name in beside or value == "" or is_unread_rate:
+            continue
+        item = _add(view, measure, value)
+        item.setText(2, remark := _remark(measure.name, values))
+        item.setToolTip(2, remark)
+
+
+def _remark(name: str, values: dict[str, float | str | Unknown]) -> str:
+    """What must be read with a value: why it is empty, its reason, its error or its noise floor."""
+    value, other = values[name], values.get(_BESIDE.get(name, noise_floor_name(name)))
+    if isinstance(value, Unknown):
+        return value.reason
+    if isinstance(other, Unknown):
+        return f"no noise floor: {other.reason}"
+    if other is None or isinstance(other, str) or isinstance(value, str):
+        return str(other or "")
+    if name in _BESIDE:
+        return f"± {number(other, 1)} µV"
+    return f"{'above' if value > other else 'within'} its noise floor of {number(other, 1)} µV"
 
 
 def _table(name: str, titles: list[str]) -> QTreeWidget:
@@ -98,16 +135,17 @@ def _table(name: str, titles: list[str]) -> QTreeWidget:
     return view
 
 
-def _add(view: QTreeWidget, measure: Measure[Any, Any], value: float | str | Unknown) -> None:
-    if isinstance(value, Unknown):
-        text = f"– ({value.reason})"
-    else:
-        text = (
-            value if isinstance(value, str) else f"{number(value, measure.decimals)} {measure.unit}"
-        )
+def _add(
+    view: QTreeWidget, measure: Measure[Any, Any], value: float | str | Unknown
+) -> QTreeWidgetItem:
+    text = "–" if isinstance(value, Unknown) else value
+    if not isinstance(text, str):
+        decimals = min(measure.decimals, 1) if measure.unit == "µV" else measure.decimals
+        text = f"{number(text, decimals)} {measure.unit}"
     item = QTreeWidgetItem([measure.title, text])
     item.setToolTip(0, measure.tooltip)
     view.addTopLevelItem(item)
+    return item
 
 
 def _cells(method: Method, reading: Reading | Unknown) -> list[str]:

@@ -148,6 +148,9 @@ class HeatMap(QWidget):
             return
         time_s, leads = frame.time_at(point.x()), results.recording.leads
         document.selection.set_range(None)
+        for dropped in results.dropped_candidates:
+            if frame.x(dropped.start_s) - 1 <= point.x() <= frame.x(dropped.end_s) + 1:
+                document.selection.set_range((dropped.start_s, dropped.end_s))
         for index, episode in enumerate(results.episodes):
             if frame.x(episode.start_s) - 1 <= point.x() <= frame.x(episode.end_s) + 1:
                 document.selection.set_episode(index)

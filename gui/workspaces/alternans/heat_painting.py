@@ -68,6 +68,10 @@ def paint_map(painter: QPainter, frame: Frame, results: Results, timeline: Timel
     _time_axis(painter, frame)
     painter.setClipRect(QRectF(_LEFT_PX, 0, frame.n_columns, frame.height))
     colours, top = theme.current(), frame.curves.bottom() + 1
+    for dropped in results.dropped_candidates:
+        left, right = frame.x(dropped.start_s), frame.x(dropped.end_s)
+        band = QRectF(left, top, max(right - left, 1), _BAND_PX)
+        painter.fillRect(band, theme.faded(colours.muted, 0.35))
     for episode, verdict in zip(results.episodes, results.verdicts, strict=True):
         left, right = frame.x(episode.start_s), frame.x(episode.end_s)
         colour = QColor(colours.muted if verdict == REJECTED else colours.episode)

@@ -14,11 +14,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ....core.analyses.alternans.measures import why_alternans_is_untested
+from ....core.analyses.alternans.coverage import why_alternans_is_untested, why_there_is_no_count
 from ....core.results.edits.episodes import LONGEST_COMMENT, Review, Span
 from ....core.results.results import Results
 from ...state.document import Document
-from ...widgets.labels import plain_label
+from ...widgets.labels import ElidedLabel, plain_label
 from . import facts
 from .detail import Detail
 from .episode_list import EpisodeList, Row
@@ -26,6 +26,7 @@ from .heat_map import HeatMap
 
 _BUTTONS = ("accept", "reject", "unsure", "unreview", "next_episode", "add_episode")
 _REST_MS = 120
+_VANISHED_NOTE = "Its episode has vanished: add the span, or clear the verdict."
 _SPAN_HINT = "Drag across the map, or Shift+drag on the trace, to analyse any span."
 
 
@@ -49,6 +50,7 @@ class AlternansPanel(QWidget):
         self.comment.editingFinished.connect(self._save_comment)
         self.comment.returnPressed.connect(self.list.setFocus)
         self.tally = plain_label(role="muted")
+        self.tested = ElidedLabel("muted")
         self.buttons = {name: QToolButton() for name in _BUTTONS}
         for name, button in self.buttons.items():
             button.setDefaultAction(actions[name])
@@ -68,7 +70,7 @@ class AlternansPanel(QWidget):
         buttons = QHBoxLayout()
         for button in self.buttons.values():
             buttons.addWidget(button)
-        buttons.addStretch()
+        buttons.addWidget(self.tested, 1)
         notes = QHBoxLayout()
         notes.addWidget(self.comment, 1)
         notes.addWidget(self.tally)
@@ -127,6 +129,7 @@ class AlternansPanel(QWidget):
         if self.isVisible():
             self._follow_selection()
             self.tally.setText(facts.progress_of_review(results) if results else "")
+            self.tested.setText(facts.time_tested(results) if results else "")
             self.detail.redraw()
 
     def _on_selection(self) -> None:
@@ -147,7 +150,9 @@ class AlternansPanel(QWidget):
             return
         if results is None:
             text = self._document.why_no_results or "Updating the episodes…"
-        elif not results.vanished_reviews and (untested := why_alternans_is_untested(results)):
+        elif results.vanished_reviews or results.dropped_candidates:
+            text = ""
+        elif untested := why_alternans_is_untested(results):
             text = f"Alternans was not tested: {untested.reason}."
         else:
             text = ""
@@ -176,14 +181,14 @@ class AlternansPanel(QWidget):
             return
         if selection.range_s:
             review = None if gone is None else results.vanished_reviews[gone]
-            note = "Its episode has vanished: add the span, or clear the verdict." if review else ""
+            note = _VANISHED_NOTE if review else _note_if_dropped(results, selection.range_s)
             self.detail.show_subject(selection.range_s, "", note)
         elif review and selection.episode is not None:
             note = f"Look again: {review.look_again}." if review.look_again else ""
             self.detail.show_subject(results.episodes[selection.episode], "", note)
         else:
             self.detail.show_subject(None, _hint(results))
-        self.list.show_current(next((r for r in self.list.rows() if r.review == review), None))
+        self.list.show_current((review.start_s, review.end_s) if review else selection.range_s)
         if not (self.comment.hasFocus() and self.comment.isModified()):
             self.comment.setText(review.comment if review else "")
             self.comment.setCursorPosition(0)
@@ -209,7 +214,17 @@ class AlternansPanel(QWidget):
             document.edit(lambda project: project.comment_episode(index, text))
 
 
+def _note_if_dropped(results: Results, span_s: Span) -> str:
+    reasons = [d.reason for d in results.dropped_candidates if (d.start_s, d.end_s) == span_s]
+    return f"Dropped: {reasons[0]}. Shift+A restores it." if reasons else ""
+
+
 def _hint(results: Results) -> str:
     if results.episodes:
         return f"Click an episode, or press N, to see its odd and even beats.\n{_SPAN_HINT}"
-    return f"No alternans episode was found.\n{_SPAN_HINT}"
+    lines = ["No alternans episode was found."]
+    if no_count := why_there_is_no_count(results):
+        lines = [f"Alternans cannot be ruled out: {no_count.reason}."]
+    if results.dropped_candidates:
+        lines.append("The grey rows passed the threshold but were dropped: click one to see why.")
+    return "\n".join([*lines, _SPAN_HINT])

@@ -1,6 +1,7 @@
 """The pages of plots and tables about one episode."""
 
 from collections.abc import Callable
+from html import escape
 from typing import Any
 
 import pyqtgraph as pg
@@ -18,13 +19,19 @@ from .evidence import Evidence
 from .heat_painting import time_step_s
 
 PAGES = ("Beats", "Leads", "Methods", "Record")
+_SWAY_HELP = (
+    "Dashed: the best sinusoid at half the heart rate, and the share that it explains.\n"
+    "Motion and breathing fill the whole cycle, and give 80% or more.\n"
+    "Alternans keeps to the shaded window, and gives less."
+)
 Chart = Callable[[pg.PlotWidget, Evidence], None]
 _CHARTS: dict[Chart, tuple[str, str]] = {
     charts.superimposed: ("Odd and even beats superimposed", "mV, ms"),
     charts.difference: ("Odd − even", "µV, ms"),
     charts.series: ("Beat to beat", "µV"),
     charts.spectrum: ("Spectrum", "µV, cycles/beat"),
-    charts.distribution: ("Lead distribution", "mean µV"),
+    charts.distribution: ("Lead distribution at the top", "mean µV"),
+    charts.top_waveform: ("Waveform at the top", "µV, ms"),
     charts.course: ("Time course", "µV RMS"),
 }
 
@@ -37,6 +44,7 @@ class EvidencePages(QStackedWidget):
         super().__init__()
         self.evidence: Evidence | None = None
         self.charts = {chart: _small_plot(name) for chart, (name, _) in _CHARTS.items()}
+        self.charts[charts.difference].setToolTip(_SWAY_HELP)
         self.tables, self.record = facts.MethodsPage(), facts.make_record_table()
         beats, leads = self._add_grid(), self._add_grid()
         beats.addWidget(self.charts[charts.superimposed], 0, 0)
@@ -46,8 +54,11 @@ class EvidencePages(QStackedWidget):
         for stretch, place in ((4, 0), (3, 1)):
             beats.setRowStretch(place, stretch)
             beats.setColumnStretch(place, 1)
-        leads.addWidget(self.charts[charts.distribution], 0, 0)
+        leads.addWidget(self.charts[charts.distribution], 0, 0, 1, 2)
         leads.addWidget(self.charts[charts.course], 1, 0)
+        leads.addWidget(self.charts[charts.top_waveform], 1, 1)
+        for place in (0, 1):
+            leads.setColumnStretch(place, 1)
         self.addWidget(self.tables)
         self.addWidget(self.record)
         for chart in (charts.series, charts.course):
@@ -77,6 +88,13 @@ class EvidencePages(QStackedWidget):
             titles[charts.superimposed] = (
                 f'<b style="color:{colours.odd}">{len(beats.odd_uv)} odd</b>, '
                 f'<b style="color:{colours.even}">{len(beats.even_uv)} even</b> (mV, ms)'
+            )
+            titles[charts.difference] = (
+                f'Odd − even (µV, ms); <span style="color:{colours.qrs}">sinusoid '
+                f"{beats.sway.explained:.0%}</span>"
+            )
+            titles[charts.top_waveform] = (
+                f"At the top, in {escape(evidence.episode.waveform_lead)} (µV, ms)"
             )
             at_ms = 1000 * beats.time_s[evidence.sample]
             titles[charts.series] = f"At {at_ms:.0f} ms, less trend (µV)"

@@ -69,7 +69,7 @@ class AlternansWorkspace(Workspace[AlternansPanel]):
         ]
         add = Command(
             "add_episode",
-            "Add the marked span as an episode",
+            "Add the marked span, or restore a dropped candidate",
             self._add,
             self._can_add,
             key="Shift+A",

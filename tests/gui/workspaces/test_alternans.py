@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from alternans_truth import Heart
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
@@ -112,6 +113,7 @@ def test_the_plots_lead_to_their_beats_and_leads(user, panel):
     user.click(tabs, tabs.tabRect(3).center())
     (iaa,) = panel.plots.record.findItems("IAA", Qt.MatchFlag.MatchExactly)
     assert iaa.text(1) == f"{user.document.project.summary()['twa_iaa_uv']:.1f} µV"
+    assert iaa.text(2).startswith("above its noise floor of")
 
 
 def test_the_trace_colours_odd_and_even_beats_as_the_plots_do(user, panel):
@@ -131,3 +133,21 @@ def test_the_trace_colours_odd_and_even_beats_as_the_plots_do(user, panel):
 def test_the_workspace_fits_a_small_window(panel):
     least = panel.minimumSizeHint()
     assert (least.width() <= 860, least.height() <= 180) == (True, True)
+
+
+def test_a_dropped_candidate_is_grey_shows_its_sway_and_is_restored_by_one_key(user, tmp_path):
+    heart = Heart.simulated(120, 80)
+    heart.signal_mv[:, 10_000:14_000] = heart.copy().sway(300, 0.1).signal_mv[:, 10_000:14_000]
+    heart.project().save(tmp_path / "sway.repolar")
+    user.open(tmp_path / "sway.repolar")
+    user.click_tab("alternans")
+    panel = user.panel("alternans")
+    assert (column(panel, 6), "grey rows" in panel.detail.hint.text()) == (["dropped"], True)
+    assert panel.tested.text().startswith("Tested: 1:5")
+    user.click_row(panel.list, 0)
+    wait_for_span(user, panel)
+    assert panel.detail.doubts.text().startswith("Dropped: a sinusoid over the whole cycle")
+    drawn = [item.name() for item in panel.plots.charts[charts.difference].listDataItems()]
+    assert "sinusoid at half the heart rate" in drawn
+    user.press("Shift+A")
+    assert (column(panel, 6), user.selection.episode) == (["unreviewed"], 0)

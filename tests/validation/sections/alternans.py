@@ -1,4 +1,6 @@
-"""Alternans of known size in real ECG and noise, and the ranks of the 2008 Challenge."""
+"""Alternans of known size in real ECG and noise, the 2008 Challenge's ranks, and real records."""
+
+import pandas as pd
 
 from .. import score, twa_cases
 from ..run import Run, markdown
@@ -28,4 +30,23 @@ def ranks(run: Run) -> str:
     return markdown(title, ["Measure", "All", "Synthetic"], rows)
 
 
-TABLES = [known_sizes, ranks]
+def without_alternans(run: Run) -> str:
+    rows = {}
+    for name in ("qtdb", "mitdb"):
+        out = run.batch(f"{name}-alternans", run.data(name), "--only", "alternans")
+        summary, doubts = pd.read_csv(out / "summary.csv"), pd.read_csv(out / "episodes.csv").doubts
+        free = summary[summary.twa_episodes == 0]
+        counts = [summary.twa_episodes.notna().sum(), len(doubts), doubts.isna().sum()]
+        above = [_above_floor(free, index) for index in ("twa_iaa", "twa_mma")]
+        rows[run.describe(name)] = [*counts, int(summary.twa_dropped.sum()), *above]
+    columns = ["Records", "Counted", "Episodes", "Undoubted", "Dropped"]
+    title = "Episodes, and the records without one whose index is above its noise floor"
+    return markdown(title, [*columns, "IAA above", "MMA above"], rows)
+
+
+def _above_floor(summary: pd.DataFrame, index: str) -> str:
+    values_uv = summary[f"{index}_uv"]
+    return f"{(values_uv > summary[f'{index}_noise_uv']).sum()} of {values_uv.count()}"
+
+
+TABLES = [known_sizes, ranks, without_alternans]

@@ -16,11 +16,9 @@ from repolar.core import (
     simulate,
 )
 from repolar.core.delineation.marks import QRS_PEAK
-from repolar.core.methods.alternans.complexes import Source
+from repolar.core.methods.alternans.candidates import find_candidates
 from repolar.core.methods.alternans.description import describe_episode
-from repolar.core.methods.alternans.episodes import find_candidates
 from repolar.core.methods.alternans.scan import scan
-from repolar.core.results.alternans.update import source_of
 
 FS_HZ = 250
 
@@ -244,7 +242,7 @@ def assert_same_scan(results, track, segments):
 
 def test_chunk_size_does_not_matter(long_recording):
     results = results_of(long_recording)
-    assert_same_scan(results, *scan(source_of(results.level), chunk_s=100))
+    assert_same_scan(results, *scan(results.alternans.source, chunk_s=100))
 
 
 @pytest.mark.parametrize(
@@ -256,7 +254,7 @@ def test_an_update_equals_a_full_run(long_recording, edit):
     edit(project)
     results = project.results
     assert not results.alternans_is_current
-    source = Source(results.level.clean, results.beats, results.level.excluded, AlternansSettings())
+    source = results.alternans.source
     track, segments = scan(source)
     assert_same_scan(results, track, segments)
     (full,) = [describe_episode(source, track, found) for found in find_candidates(source, track)]

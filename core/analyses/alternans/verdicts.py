@@ -1,0 +1,36 @@
+"""The episodes of a recording, sorted by what the review and the doubts make of them."""
+
+from collections.abc import Sequence
+
+from ...methods.alternans.doubts import NOISE
+from ...methods.alternans.episodes import Episode
+from ...results.edits.episodes import ACCEPTED, REJECTED, UNREVIEWED, UNSURE, Span
+from ...results.results import Results
+
+
+def standing(results: Results) -> list[Episode]:
+    return _with_verdict(results, UNREVIEWED, ACCEPTED, UNSURE)
+
+
+def rejected(results: Results) -> list[Episode]:
+    return _with_verdict(results, REJECTED)
+
+
+def doubted(results: Results) -> list[Episode]:
+    """Accepting an episode settles the doubts about it."""
+    unreviewed = _with_verdict(results, UNREVIEWED)
+    return _with_verdict(results, UNSURE) + [episode for episode in unreviewed if episode.doubts]
+
+
+def trusted(results: Results) -> list[Episode]:
+    """Those that are accepted, or that nothing but noise speaks against."""
+    unreviewed = _with_verdict(results, UNREVIEWED)
+    return _with_verdict(results, ACCEPTED) + [e for e in unreviewed if set(e.doubts) <= {NOISE}]
+
+
+def spans(episodes: Sequence[Episode]) -> list[Span]:
+    return [(episode.start_s, episode.end_s) for episode in episodes]
+
+
+def _with_verdict(results: Results, *verdicts: str) -> list[Episode]:
+    return [e for e, v in zip(results.episodes, results.verdicts, strict=True) if v in verdicts]
