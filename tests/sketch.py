@@ -22,7 +22,10 @@ def sketch(
             lobe[2] * np.sin(np.pi * u) ** 1.5 for lobe, u in zip(lobes, shares, strict=True)
         )
 
-    signal_mv = sum(wave_mv([*p, *qrs, *t, *other], time_s - onset_s) for onset_s in onsets_s)
+    signal_mv = np.zeros(len(time_s))
+    for onset_s in onsets_s:
+        near = slice(*np.searchsorted(time_s, [onset_s - 0.5, onset_s + 1]))
+        signal_mv[near] += wave_mv([*p, *qrs, *t, *other], time_s[near] - onset_s)
     noise_mv = np.random.default_rng(0).normal(0, noise_uv / 1000, (len(gains), len(time_s)))
     marks_s, grid_s = np.full(len(MARKS), np.nan), np.arange(-0.4, 1, 0.0005)
     for wave, lobes in enumerate((p, qrs, t)):

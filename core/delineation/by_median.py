@@ -17,7 +17,7 @@ from .chains import reconcile
 from .confidence import median_beat_confidence
 from .marks import GLOBAL_COLUMN, P_MARKS, T_END
 from .median_beats import LENGTH, median_beat, shape_numbers
-from .misfits import changed_t_waves
+from .misfits import differ_in_t_alone, fit_badly
 from .order import keep_limbs
 from .peaks import put_qrs_peaks_on_each_beat
 from .pieces import Piece
@@ -27,6 +27,8 @@ _MAIN_SHAPE_BEATS = 8
 """A rarer shape is mostly noise. Its median beats are marked one by one, and are not kept."""
 _MOST_ROUNDS = 3
 """Of making new templates for the beats that fit none. Each costs a run of the network."""
+_LARGE_SHIFT = 10.0
+"""Samples. A T end that has moved by these 40 ms is not believed unless the beat fits well."""
 
 # A P wave is taken to repeat by these limits, chosen on LUDB's atrial fibrillation.
 _STEADY_P_CORRELATION = 0.75
@@ -119,8 +121,12 @@ def _measure(
     result.other_t_end[rows] = marks[:, GLOBAL_COLUMN, T_END] + to_other_end[template]
     result.doubts[rows] = templates.doubts[template]
 
-    changed = changed_t_waves(piece.signal_mv, aligned, next_beats, counts, templates, carried)
-    return [rows[changed & (template == k)] for k in np.unique(template[changed])]
+    bad = np.flatnonzero(fit_badly(carried.warp.misfit, counts))
+    result.confidence[rows[bad[np.abs(carried.warp.end_shift[bad]) > _LARGE_SHIFT]]] = 0
+    changed = bad[
+        differ_in_t_alone(piece.signal_mv, aligned[bad], next_beats[bad], template[bad], templates)
+    ]
+    return [rows[changed[template[changed] == k]] for k in np.unique(template[changed])]
 
 
 def _lack_p_wave(
@@ -134,9 +140,13 @@ def _lack_p_wave(
         & (np.abs(fit.shift[P_STRETCH, :, GLOBAL_COLUMN]) < _STEADY_P_SHIFT)
         & (np.abs(gain - 1) < _STEADY_P_GAIN_CHANGE)
     )
-    n_steady = np.add.reduceat(steady, np.cumsum(counts) - counts)
-    repeats = (n_steady > _STEADY_P_SHARE * counts).repeat(counts)
+
+    def share_of_group(flags: np.ndarray) -> np.ndarray:
+        return (np.add.reduceat(flags, np.cumsum(counts) - counts) / counts).repeat(counts)
+
+    repeats = share_of_group(steady) > _STEADY_P_SHARE
+    irregular = beats.irregular | (share_of_group(beats.irregular) > 0.5)
     too_few = (counts < 3).repeat(counts)
     gone = (gain < _P_GONE_GAIN) & repeats
-    gone |= in_doubt & (beats.irregular | beats.paced | too_few | ~repeats)
-    return gone | (beats.irregular & ~repeats) | (beats.label == VENTRICULAR)
+    gone |= in_doubt & (irregular | beats.paced | too_few | ~repeats)
+    return gone | (irregular & ~repeats) | (beats.label == VENTRICULAR)

@@ -45,8 +45,8 @@ _SEEN_AFTER_T_END = 8.0
 """With less than these 32 ms before a gap, the T wave may not have ended."""
 _LEAST_LIMB_SD = 0.6
 """The last limb's length is taken to vary by at least these 2.4 ms, as in healthy people."""
-_SHARE_SD = 0.15
-"""The spread of T peak's share in a large shift of T end."""
+_SHARE_SD = 0.35
+"""In a large shift, the limb's length may change by this share of it; no warp is then exact."""
 _STANDS_OUT = 3.0
 """Standard errors: a change of the limb this large is the beat's own."""
 _MAD_TO_SD = 1.483

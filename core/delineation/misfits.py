@@ -6,64 +6,66 @@ counts as changed only if the rest of its cycle is quiet.
 
 import numpy as np
 
-from ..kernels import finite_median, kernel
-from .carrying import Carried
+from ..kernels import kernel
 from .marks import GLOBAL_COLUMN, QRS_END, QRS_ON, T_END
 from .median_beats import FIRST
 from .templates import Templates
 
 # Chosen so that no beat with recorded noise of 25 µV counts, and an inverted or notched T does.
 _BAD_MISFIT = 0.5
-_TIMES_USUAL_MISFIT = 2.0
+_TIMES_USUAL_MISFIT = 2.5
 _TIMES_NOISE = 4.0
 _BEFORE_QRS = 60
 """Samples: the 240 ms before a QRS complex, which no change of T reaches, show the noise."""
 
 
-def changed_t_waves(
+def fit_badly(misfit: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Per beat, against the best quarter of its group: the rest may all have another T wave."""
+    group = np.repeat(np.arange(len(counts)), counts)
+    ranked = misfit[np.lexsort((misfit, group))]
+    usual = ranked[np.cumsum(counts) - counts + (counts - 1) // 4]
+    return misfit > np.maximum(_BAD_MISFIT, _TIMES_USUAL_MISFIT * usual)[group]
+
+
+def differ_in_t_alone(
     signal_mv: np.ndarray,
     samples: np.ndarray,
     next_beats: np.ndarray,
-    counts: np.ndarray,
+    template: np.ndarray,
     templates: Templates,
-    carried: Carried,
 ) -> np.ndarray:
-    """Per beat, whether it needs marks of its own. The arguments are those of `carry`."""
-    misfit, edges = carried.warp.misfit, np.append(0, np.cumsum(counts))
-    marks = templates.marks[:, GLOBAL_COLUMN]
-    return _changed(signal_mv, samples, next_beats, edges, templates.beats_mv, marks, misfit)
+    """Per beat, whether ST-T differs far more from its median beat than what lies around it.
+
+    `template` is each beat's number in `templates`; the other arguments are those of `carry`.
+    """
+    marks = templates.marks[template, GLOBAL_COLUMN]
+    return _differ_in_t_alone(signal_mv, samples, next_beats, template, templates.beats_mv, marks)
 
 
 @kernel
-def _changed(
+def _differ_in_t_alone(
     signal_mv: np.ndarray,
     samples: np.ndarray,
     next_beats: np.ndarray,
-    edges: np.ndarray,
+    template: np.ndarray,
     templates_mv: np.ndarray,
     marks: np.ndarray,
-    misfit: np.ndarray,
 ) -> np.ndarray:
-    changed = np.zeros(len(samples), np.bool_)
-    for k in range(len(marks)):
-        if np.isnan(marks[k, QRS_ON] + marks[k, T_END]):
+    differs = np.zeros(len(samples), np.bool_)
+    for beat in range(len(samples)):
+        onset, j_point, end = marks[beat, QRS_ON], marks[beat, QRS_END], marks[beat, T_END]
+        if not next_beats[beat] + onset - _BEFORE_QRS > end:  # the next beat may be what differs
             continue
-        usual = finite_median(misfit[edges[k] : edges[k + 1]])
-        before_qrs = int(marks[k, QRS_ON]) - _BEFORE_QRS, int(marks[k, QRS_ON]) - 2
-        st_t = int(marks[k, QRS_END]) + 4, int(marks[k, T_END])
-        for beat in range(edges[k], edges[k + 1]):
-            if not misfit[beat] > max(_BAD_MISFIT, _TIMES_USUAL_MISFIT * usual):
-                continue
-            if next_beats[beat] + before_qrs[0] < st_t[1]:  # the next beat is what differs
-                continue
-            at, next_at = samples[beat], samples[beat] + next_beats[beat]
-            noise_mv = _difference_mv(signal_mv, at, templates_mv[k], *before_qrs)
-            if next_at < signal_mv.shape[1] + FIRST:
-                after_mv = _difference_mv(signal_mv, next_at, templates_mv[k], *before_qrs)
-                noise_mv = max(noise_mv, after_mv)
-            change_mv = _difference_mv(signal_mv, at, templates_mv[k], *st_t)
-            changed[beat] = change_mv > _TIMES_NOISE * noise_mv
-    return changed
+        at, template_mv = samples[beat], templates_mv[template[beat]]
+        quiet_from, quiet_to = int(onset) - _BEFORE_QRS, int(onset) - 2
+        noise_mv = _difference_mv(signal_mv, at, template_mv, quiet_from, quiet_to)
+        if at + next_beats[beat] < signal_mv.shape[1] + FIRST:
+            next_at = at + next_beats[beat]
+            after_mv = _difference_mv(signal_mv, next_at, template_mv, quiet_from, quiet_to)
+            noise_mv = max(noise_mv, after_mv)
+        change_mv = _difference_mv(signal_mv, at, template_mv, int(j_point) + 4, int(end))
+        differs[beat] = change_mv > _TIMES_NOISE * noise_mv
+    return differs
 
 
 @kernel
@@ -78,4 +80,4 @@ def _difference_mv(
             squares += (signal_mv[lead, int(at + 0.5) + i] - template_mv[lead, i - FIRST]) ** 2
         if not np.isnan(squares) and template_mv[lead].any():
             total, count = total + squares, count + stop - first
-    return np.sqrt(total / count) if count else np.nan
+    return np.sqrt(total / count) if count > 0 else np.nan

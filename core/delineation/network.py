@@ -88,10 +88,19 @@ def mark_median_beats(beats_mv: np.ndarray, log_prior: np.ndarray) -> Marked:
     batch = max(_LEADS_PER_BATCH // beats_mv.shape[1], 1)
     parts = []
     for first in range(0, len(beats_mv), batch):
-        channels = input_channels(beats_mv[first : first + batch])
+        channels = input_channels(upright(beats_mv[first : first + batch]))
         scores = forward(channels, _layer, _pool, lambda x: x.repeat(2, axis=2))
         parts.append(_read_scores(np.concatenate(scores, axis=1), log_prior[first : first + batch]))
     return Marked(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def upright(beats_mv: np.ndarray) -> np.ndarray:
+    """Each lead with its largest waves upwards, so that an inverted lead gets the same marks.
+
+    The network learned from both signs, but does not treat them exactly alike.
+    """
+    skew = np.einsum("blk,blk->bl", beats_mv * beats_mv, beats_mv)
+    return np.where(skew[:, :, None] < 0, -beats_mv, beats_mv)
 
 
 def _read_scores(scores: np.ndarray, log_prior: np.ndarray) -> Marked:

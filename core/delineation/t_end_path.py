@@ -20,6 +20,8 @@ _SWITCH_COST = 30.0
 """In log odds. Leaving a deflection and coming back takes 13 unanimous median beats: 9 minutes."""
 _CHANGED_MISFIT = 0.5
 """From one median beat to the next; with this much, a switch costs a third."""
+_SUSPECT_SHIFT = 15.0
+"""Samples. A shift of 60 ms doubles the misfit: the warp may have matched the wrong limb."""
 _SLIP_BINS = 2
 """How far the path may slip against the measured shift, at half the square in log odds."""
 
@@ -42,7 +44,8 @@ def t_end_path(
     """
     evidence = np.log(support_of(probability) + _LEAST_SUPPORT)
     evidence *= weights[:, None].astype(np.float32)
-    switch_cost = np.nan_to_num(_SWITCH_COST * np.exp(-((misfit / _CHANGED_MISFIT) ** 2)))
+    change = misfit * (1 + np.abs(shift) / _SUSPECT_SHIFT) / _CHANGED_MISFIT
+    switch_cost = np.nan_to_num(_SWITCH_COST * np.exp(-(change**2)))
     drift_bins = np.rint(np.nancumsum(shift) / BIN_SAMPLES).astype(np.int64)
     return BIN_TIMES[_best_path(evidence, np.diff(drift_bins, prepend=0), switch_cost)]
 

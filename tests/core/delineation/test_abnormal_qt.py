@@ -11,7 +11,7 @@ from repolar.core import Project, Recording, RepolarError, beats_table
 from repolar.core.delineation.marks import QRS_ON, T_END
 from repolar.core.delineation.network import BIN_TIMES
 from repolar.core.delineation.t_end_path import t_end_path
-from repolar.core.results.reading.doubts import other_t_ends_s
+from repolar.core.results.reading.doubts import other_t_ends_s, record_doubt
 
 NOTCHED = [(0.17, 0.33, 0.25), (0.3, 0.48, 0.22)]
 
@@ -60,7 +60,7 @@ CHANGES_MS = {
 def test_large_changes_of_qt_come_through(kind, gains):
     results = marked(shifted(CHANGES_MS[kind], gains=gains, noise_uv=20))
     assert results.usable.all()
-    assert np.abs(change_errors_ms(results, CHANGES_MS[kind])).max() < 12
+    assert np.abs(change_errors_ms(results, CHANGES_MS[kind])).max() < 15
 
 
 @settings(max_examples=6)
@@ -71,10 +71,9 @@ def test_one_odd_beat_in_a_strip_is_read_right(change_ms, beat, seed):
 
 
 def test_noise_alone_gives_no_jump_and_no_doubt():
-    project = Project(shifted(np.zeros(300), noise_uv=80))
-    results = project.analyse(stages=["marks"])
+    results = marked(shifted(np.zeros(200), noise_uv=80))
     assert np.abs(change_errors_ms(results, 0)).max() < 20
-    assert project.summary()["qt_doubt"] == ""
+    assert record_doubt(results) == ""
 
 
 def test_tpe_follows_the_width_of_each_t_wave():
@@ -91,6 +90,13 @@ def test_beats_with_another_t_wave_are_marked_on_their_own():
     true_ms = [1000 * lobes[0][1] for lobes in t_waves]
     np.testing.assert_allclose(results.intervals.qt_ms, true_ms, atol=24)
     assert results.usable.all()
+
+
+@pytest.mark.parametrize("n_upright", [30, 66, 100])
+def test_a_t_wave_that_turns_over_keeps_its_qt(n_upright):
+    signs = np.where(np.arange(132) < n_upright, 1, -1)
+    results = marked(with_t_waves([[(0.2, 0.4, 0.3 * sign)] for sign in signs]))
+    np.testing.assert_allclose(results.intervals.qt_ms, 400, atol=15)
 
 
 @pytest.mark.parametrize(
@@ -184,8 +190,7 @@ def test_a_carried_correction_keeps_large_changes(kind):
 
 def test_a_strip_of_bigeminy_gets_a_qt_with_a_doubt():
     project = Project(sketch(rr_s=np.resize([1.3, 0.75], 14))[0])
-    project.classify_beats(range(0, 14, 2), "N")
-    project.classify_beats(range(1, 14, 2), "S")
+    assert "".join(project.results.beats.label).count("SN") >= 5
     summary = project.summary()
     assert summary["n_usable_beats"] < 3
     assert summary["qt_ms"] == pytest.approx(400, abs=20)

@@ -55,9 +55,9 @@ def test_marks_lie_on_the_waves(case):
     assert "".join(results.beats.label) == "N" * len(true_s)
     for lead in ("global", recording.leads[-1]):
         error_ms = np.abs(1000 * (results.marks_s(lead) - true_s)).max(axis=0)
-        assert (error_ms[[QRS_ON, QRS_PEAK, QRS_END, T_PEAK, T_END]] < [14, 4, 16, 10, 24]).all(), (
-            error_ms
-        )
+        # Tpe is not damped towards the median beat's, so a low T peak shows the beat's noise.
+        limits_ms = [14, 4, 16, 14 if case == "low T" else 10, 24]
+        assert (error_ms[[QRS_ON, QRS_PEAK, QRS_END, T_PEAK, T_END]] < limits_ms).all(), error_ms
         assert error_ms[P_ON] < 20 or np.isnan(true_s[0, P_ON])
     assert results.usable.all()
     assert any("ms wide" in warning for warning in results.warnings) == ("block" in case)

@@ -24,7 +24,7 @@ def test_the_marks_are_the_medians_of_a_plainly_computed_network(study):
     signal_mv, samples = study.recording.read(0, 5000)[[0, 1, 7]], 250 * study.marks_s[2:12, 4]
     beats_mv = np.array([median_beat(signal_mv, samples[:n]) for n in (1, 10)])
     found = network.mark_median_beats(beats_mv, np.zeros((2, 9, network.N_BINS), np.float32))
-    channels = network.input_channels(beats_mv)
+    channels = network.input_channels(network.upright(beats_mv))
     scores = network.forward(channels, plain_layer, plain_pool, lambda x: x.repeat(2, axis=2))
     odds = np.exp(np.concatenate(scores, axis=1)[..., :9].astype(float)).swapaxes(2, 3)
     upper_edges = np.arange(FIRST, FIRST + LENGTH, network.BIN_SAMPLES) + network.BIN_SAMPLES / 2
