@@ -45,8 +45,8 @@ _SEEN_AFTER_T_END = 8.0
 """With less than these 32 ms before a gap, the T wave may not have ended."""
 _LEAST_LIMB_SD = 0.6
 """The last limb's length is taken to vary by at least these 2.4 ms, as in healthy people."""
-_SHARE_SD = 0.35
-"""In a large shift, the limb's length may change by this share of it; no warp is then exact."""
+_SMALL_SHIFT, _SHARE_SD = 3.0, 0.45
+"""Beyond 12 ms, the limb's length may change by this share of the shift: no warp is exact."""
 _STANDS_OUT = 3.0
 """Standard errors: a change of the limb this large is the beat's own."""
 _MAD_TO_SD = 1.483
@@ -189,7 +189,7 @@ def _noise_in_end_shift(warp: Warp, edges: np.ndarray) -> np.ndarray:
     limb_noise = warp.peak_variance - 2 * share * warp.covariance + share**2 * warp.end_variance
     shared_noise = warp.covariance - share * warp.end_variance
     true_variance = _true_variance(limb_change, limb_noise, edges)
-    true_variance += (_SHARE_SD * warp.end_shift) ** 2
+    true_variance += (_SHARE_SD * (np.abs(warp.end_shift) - _SMALL_SHIFT).clip(min=0)) ** 2
     return shared_noise / (limb_noise + true_variance) * limb_change
 
 

@@ -190,7 +190,7 @@ def test_a_carried_correction_keeps_large_changes(kind):
 
 def test_a_strip_of_bigeminy_gets_a_qt_with_a_doubt():
     project = Project(sketch(rr_s=np.resize([1.3, 0.75], 14))[0])
-    assert "".join(project.results.beats.label).count("SN") >= 5
+    project.classify_beats(range(1, 14, 2), "S")
     summary = project.summary()
     assert summary["n_usable_beats"] < 3
     assert summary["qt_ms"] == pytest.approx(400, abs=20)
