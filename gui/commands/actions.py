@@ -65,6 +65,7 @@ class Actions(dict[str, QAction]):
     def _make(self, window: QMainWindow, command: Command) -> QAction:
         action = QAction(command.text, window)
         action.setShortcuts([QKeySequence(key) for key in command.keys])
+        action.setAutoRepeat(command.repeats)
         action.setMenuRole(_ROLES.get(command.name, QAction.MenuRole.NoRole))
         action.setCheckable(command.checked is not None)
         action.setIconText(command.button or command.text)

@@ -21,6 +21,8 @@ class Command:
     button: str = ""
     """The short text on a button."""
     barred_when_blind: bool = False
+    repeats: bool = True
+    """Whether it runs again and again while its key is held down."""
     menu: str = ""
     place: int = 0
 

@@ -26,7 +26,7 @@ _TOPIC = "protocol"
 
 
 class Protocol(QObject):
-    """A record that was saved under another protocol changes only if the user says so."""
+    """Records in review follow a change of it; signed ones only if the user says so."""
 
     def __init__(self, parent: QWidget, document: Document, study: Study) -> None:
         super().__init__(parent)
@@ -42,10 +42,8 @@ class Protocol(QObject):
         if for_study := study.can_step() and (study.current is not None or project is None):
             scope, known = "It holds for the whole study.", self._session.settings.reading
         else:
-            scope, known = (
-                "It also holds for the recordings that you open next.",
-                document.settings.reading,
-            )
+            scope = "It also holds for the recordings that you open next."
+            known = document.settings.reading
         leads = project.recording.marked_leads if project else ()
         dialog = ProtocolDialog(self._parent, known, leads, scope)
         protocol = dialog.protocol if dialog.exec() else None
@@ -62,7 +60,7 @@ class Protocol(QObject):
     def _use(self, protocol: ReadingSettings, for_study: bool) -> None:
         self._session.settings = replace(self._session.settings, reading=protocol)
         self._is_the_studys = for_study
-        self._study.show_protocol(protocol)
+        self._compare()
 
     def _take_the_studys(self) -> None:
         """A study without a protocol does not inherit that of the study before it."""
@@ -122,7 +120,6 @@ class Protocol(QObject):
 
         def finish(failures: list[str], with_open: bool) -> None:
             self._study.read_again()
-            self._compare()
             if with_open:
                 self._change_open(protocol)
             if failures:
@@ -144,6 +141,7 @@ class Protocol(QObject):
     def _compare(self) -> None:
         document, wanted, offer = self._document, self._session.settings.reading, None
         own = document.settings.reading
+        self._study.show_protocol(wanted)  # the settings dialog can change it too
         if self._is_the_studys and self._study.current and document.results and own != wanted:
             text = (
                 f"This record is read by {describe_protocol(own)}; "

@@ -29,6 +29,7 @@ def review_commands(
             when.editable,
             key="D",
             button="Done (D)",
+            repeats=False,  # a held key must not sign records that nobody has seen
         ),
         Command(
             "reopen",

@@ -124,9 +124,10 @@ class StudyList(QWidget):
         self.passed_over.setToolTip("" if self._document.is_blind else plain_tip("\n".join(lines)))
 
     def show_protocol(self, protocol: ReadingSettings, words: str) -> None:
-        self._protocol = protocol
         self.protocol.setText(words[:1].upper() + words[1:])
-        self.update_entries(list(self._items))
+        if protocol != self._protocol:
+            self._protocol = protocol
+            self.update_entries(list(self._items))
 
     @property
     def has_entries(self) -> bool:

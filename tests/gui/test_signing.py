@@ -71,6 +71,7 @@ def test_a_study_is_read_by_one_protocol_and_exported_as_signed(user, folder, st
     drag_t_end(user, 45)
     signed = shown_qt(user)
     assert float(signed) > float(automatic) + 30
+    assert not user.window.commands["sign_off"].autoRepeat()
     user.press("D", NAME)
     assert (user.document.project.name, user.selection.lead) == ("r1", "II")
     drag_t_end(user, -20)

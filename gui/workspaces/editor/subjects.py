@@ -47,10 +47,8 @@ class Subject(Protocol):
 def between_neighbours_ms(subject: Subject, mark: int, wanted_ms: float) -> float:
     """The nearest place to which a mark can go without crossing another."""
     time_ms, (low_ms, high_ms) = subject.marks().time_ms, subject.limits_ms
-    low_ms, high_ms = (
-        np.nanmax([low_ms, *time_ms[:mark]]),
-        np.nanmin([high_ms, *time_ms[mark + 1 :]]),
-    )
+    low_ms = np.nanmax([low_ms, *time_ms[:mark]])
+    high_ms = np.nanmin([high_ms, *time_ms[mark + 1 :]])
     return float(min(max(wanted_ms, low_ms), high_ms))
 
 
@@ -90,10 +88,8 @@ class MedianSubject:
         def make_step(project: Project) -> None:
             edits: list[Edit] = []
             for mark, at_ms in times_ms.items():
-                results, at_s = (
-                    project.results.with_edits(edits),
-                    None if at_ms is None else at_ms / 1000,
-                )
+                results = project.results.with_edits(edits)
+                at_s = None if at_ms is None else at_ms / 1000
                 edits += median_mark_edits(results, MARKS[mark], at_s, self._lead)
             project.make_step(edits)
 
