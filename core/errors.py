@@ -1,6 +1,11 @@
 """The errors that Repolar raises on purpose. Each message is written for the user."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 class RepolarError(Exception):
@@ -50,3 +55,10 @@ class Unknown:
     """Stands for a value that the data cannot support."""
 
     reason: str
+
+
+def known(values: Iterable[T | Unknown]) -> list[T] | Unknown:
+    """Those that are known; if none is, the commonest reason. There must be a value."""
+    values = list(values)
+    found = [value for value in values if not isinstance(value, Unknown)]
+    return found or Counter(v for v in values if isinstance(v, Unknown)).most_common(1)[0][0]

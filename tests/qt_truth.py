@@ -29,6 +29,14 @@ CHANGING_LAG = replace(
     heart_rate=(*TILT.heart_rate, (840, 62), (855, 88), (1140, 88), (1155, 62)),
     qt_lag_course=((700, 30), (720, 90)),
 )
+UP_AND_DOWN = replace(TILT, qt_lag_course=((530, 40), (540, 100)), qt_variability_ms=2)
+STRESS_TEST = replace(
+    UP_AND_DOWN,
+    duration_s=900,
+    rr_variability_ms=8,
+    heart_rate=((0, 70), (90, 70), (510, 150), (720, 90)),
+    qt_lag_course=((505, 40), (515, 100)),
+)
 
 
 def span_of(time_s, qt_ms, tpe_ms=80.0, labels="N", fs_hz=500, **settings):

@@ -25,6 +25,8 @@ class Measure(Generic[Subject, Value]):
     source: str = ""
     needs: str = ""
     decimals: int = 1
+    doubt: str = ""
+    """The name of the measure whose text, unless it is empty, says why to doubt this one."""
 
     @property
     def tooltip(self) -> str:

@@ -15,6 +15,9 @@ _FOLDERS = (
     "morphology",
     "hourly",
     "device",
+    "warping",
+    "periodic",
+    "turbulence",
 )
 ANALYSES: tuple[Analysis, ...] = tuple(
     import_module(f"{__package__}.{folder}").ANALYSIS for folder in _FOLDERS

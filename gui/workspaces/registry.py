@@ -8,6 +8,7 @@ from .gallery.workspace import GalleryWorkspace
 from .history.workspace import HistoryWorkspace
 from .hours.workspace import HoursWorkspace
 from .loop.workspace import LoopWorkspace
+from .markers.workspace import MarkersWorkspace
 from .methods.workspace import MethodsWorkspace
 from .qt.workspace import QtWorkspace
 from .readers.workspace import ReadersWorkspace
@@ -25,4 +26,5 @@ WORKSPACES: tuple[type[Workspace[Any]], ...] = (
     ReadersWorkspace,
     HistoryWorkspace,
     HoursWorkspace,
+    MarkersWorkspace,
 )

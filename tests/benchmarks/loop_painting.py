@@ -14,7 +14,7 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QApplication
 
 from repolar.core import Project, SimulationSettings, simulate
-from repolar.gui.window import MainWindow
+from repolar.gui.app.window import MainWindow
 from repolar.gui.workspaces.loop import pins
 from repolar.gui.workspaces.loop.scene import Camera
 
@@ -44,17 +44,18 @@ def main(arguments):
     recording = simulate(SimulationSettings()).recording
     window.document.adopt(Project.open(arguments[0]) if arguments else Project(recording))
     settle(window)
-    view, plain = window.loop.space, pg.PlotWidget()
+    workspace = window.tabs.by_name["loop"]
+    view, plain = workspace.panel.space, pg.PlotWidget()
     for row in recording.read(0, 2000):
         plain.plot(row)
     plain.show()
     for size in ((1366, 740), (1920, 1050)):
         window.resize(*size)
         settle(window)
-        window.show_workspace(window.loop)
+        workspace.bring_forward()
         for chosen in ([], pins.course_pins(20, 30) + pins.parity_pins(0, 30)):
-            window.loop.state.unpin_all()
-            window.loop.state.pin(chosen)
+            workspace.panel.state.unpin_all()
+            workspace.panel.state.pin(chosen)
             settle(window)
             plain.resize(view.size())
             median, worst = frame_ms(view, lambda step: view.look(Camera(3 * step, 22)))

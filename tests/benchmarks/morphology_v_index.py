@@ -2,7 +2,7 @@
 
 python tests/benchmarks/morphology_v_index.py [SEEDS] [NOISE_RECORD]
 
-NOISE_RECORD is the header of recorded noise, such as nstdb/em.hea, for one more case.
+NOISE_RECORD is the header of recorded noise, such as nstdb/em.hea, for further cases.
 """
 
 import sys
@@ -14,7 +14,8 @@ from repolar.core.analyses.morphology.morphology import morphology_of
 from repolar.core.recording.derived import INDEPENDENT_LEADS
 
 DISPERSIONS_MS = (10, 20, 30, 40, 50, 60)
-CASES = ((1.0, 0), (1.0, 3), (1.0, 10), (0.3, 2), (0.3, 10))
+CASES = ((1.0, 3), (1.0, 10), (0.3, 2), (0.3, 10))
+RECORDED_CASES = ((0.0, 5), (1.0, 2), (1.0, 5), (3.0, 5))
 
 
 def with_recorded_noise(recording, noise, noise_uv):
@@ -47,7 +48,7 @@ def estimate(dispersion_ms, jitter_ms, noise_uv, noise, seed):
 def main(n_seeds, noise_records):
     true_ms = np.array(DISPERSIONS_MS * n_seeds)
     print("true:", *DISPERSIONS_MS, " published:", *np.round(0.675 * true_ms[:6] + 1.8, 1))
-    recorded = [(1.0, 10, read_recording(path)) for path in noise_records]
+    recorded = [(*case, read_recording(path)) for path in noise_records for case in RECORDED_CASES]
     for jitter_ms, noise_uv, noise in [*((*case, None) for case in CASES), *recorded]:
         value, low, high = np.array(
             [estimate(d, jitter_ms, noise_uv, noise, 100 * (k // 6)) for k, d in enumerate(true_ms)]

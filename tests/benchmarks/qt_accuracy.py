@@ -1,6 +1,6 @@
 """QT dynamics against the simulator's truth, through delineation; ARX verdicts on known poles.
 
-python tests/benchmarks/qt_accuracy.py [tilt] [tracking] [rest] [intervals] [arx]
+python tests/benchmarks/qt_accuracy.py [tilt] [directions] [tracking] [rest] [intervals] [arx]
 """
 
 import sys
@@ -13,8 +13,7 @@ from repolar.core import Project, Unknown, simulate
 from repolar.core.analyses.qt.dynamics import qt_dynamics_of
 from repolar.core.analyses.qt.span_measures import SPAN_MEASURES
 from repolar.core.methods.qt.adaptation import fit_adaptation
-from repolar.core.methods.qt.arx import fit_arx
-from repolar.core.methods.qt.instability import judge
+from repolar.core.methods.qt.instability import judge, unstable_excess
 from repolar.core.methods.qt.settings import QtSettings
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -92,23 +91,36 @@ def random_poles(rng, largest):
 
 
 def arx(n_runs=200):
-    print("noise, drift ms | % unstable at the true order, by the search, at BIC order | Mmax")
+    print("noise, drift ms | per 10 minutes: by the search, at BIC order, excess, its error | Mmax")
     rng = np.random.default_rng(0)
-    for kind, largest in (("stable", (0.3, 0.95)), ("unstable", (1.02, 1.06))):
-        for noise_ms, drift_ms in ((0, 0), (1, 0), (2, 0), (3, 0), (5, 0), (2, 3)):
-            rows = []
-            for _ in range(n_runs):
-                poles = random_poles(rng, largest)
-                qt_ms, rr_ms = truth.arx_minute(rng, poles, noise_ms)
-                minute = qt_ms + truth.coloured(rng, len(qt_ms), drift_ms, 0.98), rr_ms
-                if not isinstance(verdict := judge(*minute, QtSettings()), Unknown):
-                    at_true = fit_arx(*minute, len(poles)).is_unstable(0.05)
-                    rows.append([at_true, verdict.unstable, verdict.bic_unstable, verdict.m_max])
-            means = np.mean(rows, axis=0)
-            print(kind, noise_ms, drift_ms, "|", (100 * means[:3]).round(1), "|", means[3].round(1))
+    for kind, largest, n in (
+        ("stable", (0.3, 0.95), n_runs),
+        ("unstable", (1.02, 1.06), n_runs // 2),
+    ):
+        for noise_ms, drift_ms in ((1, 0), (2, 0), (3, 0), (4, 0), (5, 0), (2, 3)):
+            verdicts = []
+            for _ in range(n):
+                qt_ms, rr_ms = truth.arx_minute(rng, random_poles(rng, largest), noise_ms)
+                qt_ms += truth.coloured(rng, len(qt_ms), drift_ms, 0.98)
+                if not isinstance(verdict := judge(qt_ms, rr_ms, QtSettings()), Unknown):
+                    verdicts.append(verdict)
+            means = np.mean([(v.unstable, v.bic_unstable, v.m_max) for v in verdicts], axis=0)
+            counts = np.round([*10 * means[:2], *unstable_excess(verdicts)[:2]], 1)
+            print(kind, noise_ms, drift_ms, "|", counts, "|", means[2].round(1))
+
+
+def directions():
+    print("t90 up and down, true 40 and 100 s | exercise and recovery lag, true 17 and 43 s")
+    names = "t90_acceleration", "t90_deceleration", "exercise_lag", "recovery_lag"
+    for title, course in (("tilt", truth.UP_AND_DOWN), ("stress test", truth.STRESS_TEST)):
+        for signal in (CLEAN, DISTURBED):
+            dynamics = analysed(course, **signal)[1]
+            print(
+                title, signal["noise_uv"], np.round(values(dynamics, *(f"qt_{n}_s" for n in names)))
+            )
 
 
 if __name__ == "__main__":
-    for part in (tilt, tracking, rest, intervals, arx):
+    for part in (tilt, directions, tracking, rest, intervals, arx):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -19,9 +19,9 @@ from repolar.core import Project, SimulationSettings, simulate
 from repolar.core.analyses.qt.dynamics import QtDynamics
 from repolar.core.analyses.qt.measures import BEAT_MEASURES, RECORD_MEASURES
 from repolar.core.progress import no_progress
-from repolar.gui.workspaces.qt.canvas import Canvas
-from repolar.gui.workspaces.qt.content import Choices
+from repolar.gui.widgets.charts.canvas import Canvas
 from repolar.gui.workspaces.qt.views import SCATTER, TREND
+from repolar.gui.workspaces.views_panel import Choices
 
 
 def cpu_s(work, n_runs=1):
@@ -46,6 +46,8 @@ def day(noise_ms):
     dynamics = QtDynamics(None, "global", ideal_span(TILT, duration_s=86_400, **changes))
     parts = {
         "adaptation": lambda: [dynamics.adaptation(name) for name in ("qt", "tpe")],
+        "its doubt": lambda: [dynamics.lag_doubt(name) for name in ("qt", "tpe")],
+        "other lags": lambda: (dynamics.directed_lags(), dynamics.phases(), dynamics.exercise()),
         "Kalman": lambda: [dynamics.track(name) for name in ("qt", "tpe")],
         "variability": lambda: [
             (epoch.variability(), epoch.split("qt"), epoch.split("rt"))
@@ -61,7 +63,7 @@ def day(noise_ms):
 def plots(dynamics):
     pg.mkQApp()
     for view in (TREND, SCATTER):
-        canvas, page = Canvas(view), view.make(dynamics, Choices("qt_ms"), no_progress)
+        canvas, page = Canvas(view.cells), view.make(dynamics, Choices("qt_ms"), no_progress)
         canvas.resize(800, 280)
         canvas.show()
 

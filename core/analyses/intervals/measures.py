@@ -5,7 +5,13 @@ from typing import Any
 import numpy as np
 
 from ...beats.beats import LONGEST_RR_S
-from ...methods.qt.corrections import bazett_ms, fridericia_ms
+from ...methods.qt.corrections import (
+    bazett_ms,
+    framingham_ms,
+    fridericia_ms,
+    hodges_ms,
+    j_tpeak_corrected_ms,
+)
 from ...methods.qt.intervals import Intervals
 from ...results.reading.doubts import record_doubt
 from ...results.reading.reading import MIN_USABLE_BEATS
@@ -78,6 +84,72 @@ INTERVAL_MEASURES: tuple[IntervalMeasure, ...] = (
         needs="a T end",
     ),
 )
+_FURTHER_INTERVALS: tuple[IntervalMeasure, ...] = (
+    Measure(
+        name="qt_peak_ms",
+        title="QTpeak",
+        unit="ms",
+        description="From QRS onset to T peak.",
+        compute=lambda intervals: intervals.qt_peak_ms,
+    ),
+    Measure(
+        name="rt_ms",
+        title="RT",
+        unit="ms",
+        description="From QRS peak to T peak.",
+        compute=lambda intervals: intervals.rt_ms,
+    ),
+    Measure(
+        name="jt_ms",
+        title="JT",
+        unit="ms",
+        description="From QRS end to T end.",
+        compute=lambda intervals: intervals.jt_ms,
+        needs="a T end",
+    ),
+    Measure(
+        name="j_tpeak_ms",
+        title="J-Tpeak",
+        unit="ms",
+        description="From QRS end to T peak.",
+        compute=lambda intervals: intervals.j_tpeak_ms,
+    ),
+    Measure(
+        name="j_tpeakc_ms",
+        title="J-Tpeakc",
+        unit="ms",
+        description="J-Tpeak over the preceding RR in seconds to the 0.58.",
+        compute=lambda intervals: j_tpeak_corrected_ms(intervals.j_tpeak_ms, intervals.rr_ms),
+        source="Johannesen et al. 2014",
+        needs="RR",
+    ),
+    Measure(
+        name="tq_ms",
+        title="TQ",
+        unit="ms",
+        description="From the previous beat's T end to QRS onset.",
+        compute=lambda intervals: intervals.tq_ms,
+        needs="RR, and a T end of the previous beat",
+    ),
+    Measure(
+        name="qtc_framingham_ms",
+        title="QTc Framingham",
+        unit="ms",
+        description="QT + 0.154 (1000 ms - the preceding RR).",
+        compute=lambda intervals: framingham_ms(intervals.qt_ms, intervals.rr_ms),
+        source="Sagie et al. 1992",
+        needs="QT and RR",
+    ),
+    Measure(
+        name="qtc_hodges_ms",
+        title="QTc Hodges",
+        unit="ms",
+        description="QT + 1.75 (heart rate - 60), by the preceding RR.",
+        compute=lambda intervals: hodges_ms(intervals.qt_ms, intervals.rr_ms),
+        source="Hodges et al. 1983",
+        needs="QT and RR",
+    ),
+)
 
 
 def _heart_rate_bpm(results: Results) -> float | Unknown:
@@ -115,7 +187,7 @@ def as_per_beat(measure: IntervalMeasure) -> BeatMeasure:
     return Measure(**vars(measure) | changes)
 
 
-BEAT_MEASURES = tuple(as_per_beat(measure) for measure in INTERVAL_MEASURES)
+BEAT_MEASURES = tuple(map(as_per_beat, (*INTERVAL_MEASURES, *_FURTHER_INTERVALS)))
 MEDIAN_MEASURES = tuple(as_median(measure) for measure in INTERVAL_MEASURES)
 RECORD_MEASURES: tuple[RecordMeasure, ...] = (
     Measure(
@@ -143,6 +215,7 @@ RECORD_MEASURES: tuple[RecordMeasure, ...] = (
         needs="two beats in a row",
     ),
     *MEDIAN_MEASURES,
+    *map(as_median, _FURTHER_INTERVALS),
     Measure(
         name="qt_doubt",
         title="QT in doubt",

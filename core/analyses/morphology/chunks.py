@@ -9,12 +9,15 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...conditioning.chunks import CHUNK_S, BeatChunk, beat_chunks
+from ...conditioning.interpolation import SAMPLE_MS
 from ...delineation.marks import QRS_END, QRS_ON, T_END
+from ...errors import Unknown
 from ...kernels import between
-from ...methods.morphology.sampling import SAMPLE_MS, by_group, median_beats
-from ...methods.morphology.shapes import Shapes, measure_shapes, qt_dispersion
+from ...methods.morphology.periodic import SHORTEST_SEGMENT_S, Vectors, mean_vectors
+from ...methods.morphology.sampling import by_group, median_beats
+from ...methods.morphology.shapes import DOMINANT_WAVES, Shapes, measure_shapes, qt_dispersion
 from ...methods.morphology.space import LeadSpace, Need, lead_space
-from ...methods.morphology.v_index import NoiseBand, Variation, measure_variation, steady_segments
+from ...methods.morphology.v_index import Variation, measure_variation, steady_segments
 from ...parallel import each
 from ...progress import Progress
 from ...recording.leads import VCG_LEADS
@@ -22,16 +25,22 @@ from ...recording.recording import Recording
 from ...results.results import Results
 
 MIN_MEDIAN_BEATS = 3
+_LONG_RECORDING_S = 7200
+_LONG_SEGMENT_STEP = 4
+"""Of a long recording, the V-index takes every fourth segment. More would not narrow its interval,
+which the error of the noise's estimate sets."""
 _KNOT_REACH_S = 10.0
+"""Further off, a baseline knot has no effect on a chunk."""
 
 
 class Part(NamedTuple):
     """One chunk's results. Beat numbers count from its first beat."""
 
     beats: Shapes
+    """With the fields of `Vectors`, where the recording can have periodic dynamics."""
     medians: Shapes
     """With `start_s`, `end_s`, `n_beats` and `st_t_ms` (QRS end and T end, from QRS onset)."""
-    variations: list[Variation]
+    variations: list[Variation | Unknown]
 
 
 @dataclass
@@ -120,16 +129,38 @@ def _measure(
         "st_t_ms": SAMPLE_MS * (median_marks[:, [QRS_END, T_END]] - median_marks[:, [QRS_ON]]),
     }
 
+    whole = np.isfinite(beats["dominant_t_per_ms"][:, 0])  # no lead is missing or off
+    for name in DOMINANT_WAVES:  # kept of median beats only, as they take much room
+        del beats[name]
+    if results.recording.duration_s >= SHORTEST_SEGMENT_S and not space.lacks(Need.DIPOLE):
+        usable_marks = np.where(usable[:, None], marks, np.nan)
+        beats |= _mean_vectors(signal_mv, centres, usable_marks, rr_s, space)._asdict()
+
     variations = []
-    segments = steady_segments(rr_s, usable, settings.steady_rr_percent / 100)
-    if segments and not space.lacks(Need.PLANE):
-        band = NoiseBand.of(results.recording.fs_hz, results.settings.conditioning.lowpass_hz)
-        own_mv = signal_mv[space.rows(space.independent)]
-        whole = np.isfinite(beats["dominant_t_per_ms"][:, 0])  # no lead is missing or off
-        for segment in segments:
-            found = measure_variation(own_mv, centres, marks, rr_s, segment[whole[segment]], band)
-            variations += [found] if found else []
+    if not space.lacks(Need.COVERAGE):
+        independent_mv = signal_mv[space.rows(space.independent)]
+        segments = steady_segments(rr_s, usable, settings.steady_rr_percent / 100)
+        if results.recording.duration_s > _LONG_RECORDING_S:
+            segments = segments[::_LONG_SEGMENT_STEP]
+        variations = [
+            measure_variation(independent_mv, centres, marks, rr_s, segment[whole[segment]])
+            for segment in segments
+        ]
     return Part(_compact(beats), medians, variations)
+
+
+def _mean_vectors(
+    signal_mv: np.ndarray,
+    centres: np.ndarray,
+    marks: np.ndarray,
+    rr_s: np.ndarray,
+    space: LeadSpace,
+) -> Vectors:
+    """In X, Y, Z, or where those have no fixed axes, in the independent leads."""
+    leads_mv = signal_mv[space.rows(space.xyz_leads)]
+    if space.xyz_weights is not None:
+        leads_mv = space.xyz_weights.astype(np.float32) @ leads_mv
+    return mean_vectors(leads_mv, centres, marks, rr_s)
 
 
 def _groups(window: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -142,4 +173,11 @@ def _groups(window: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _compact(shapes: Shapes) -> Shapes:
-    return {name: values.astype(np.float32) for name, values in shapes.items()}
+    """What the leads cannot give takes no room."""
+    nothing = np.float32(np.nan)
+    return {
+        name: np.broadcast_to(nothing, values.shape)
+        if np.isnan(values).all()
+        else values.astype(np.float32)
+        for name, values in shapes.items()
+    }

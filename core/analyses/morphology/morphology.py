@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ...delineation.marks import MARKS
-from ...errors import Unknown
+from ...errors import Unknown, known
 from ...kernels import between
 from ...methods.morphology import indices as ix
 from ...methods.morphology.sampling import median_of
@@ -17,7 +17,7 @@ from ...methods.morphology.shapes import (
     measure_shapes,
 )
 from ...methods.morphology.space import Need
-from ...methods.morphology.v_index import Variation, VIndex, v_index
+from ...methods.morphology.v_index import TOO_FEW_BEATS, Variation, VIndex, noise_percent, v_index
 from ...progress import Progress, no_progress
 from ...recording.leads import VCG_LEADS
 from ...results.cache import cached
@@ -26,6 +26,7 @@ from .chunks import MIN_MEDIAN_BEATS, measure_parts, space_of
 
 CIRCULAR = "gradient_azimuth_deg"
 _LEAST_AGREEMENT = 0.9
+"""The mean squared cosine of the beats' principal directions with their own: within 18°."""
 
 
 class Morphology:
@@ -47,7 +48,9 @@ class Morphology:
             Variation(first + variation.beats, variation.sums)
             for first, part in parts
             for variation in part.variations
+            if not isinstance(variation, Unknown)
         ]
+        self._segments = [variation for _, part in parts for variation in part.variations]
 
     def _nothing(self, n_beats: int) -> Shapes:
         signal_mv, marks = np.empty((len(self.space.leads), 0)), np.empty((0, len(MARKS)))
@@ -121,19 +124,34 @@ class Morphology:
         return value
 
     def v_index(self, lead: str | None = None) -> VIndex | Unknown:
-        if reason := self.not_run or self.space.lacks(Need.PLANE):
+        """In ms with its 95% interval: of all independent leads, or of one of them."""
+        if reason := self._why_no_variation():
             return reason
-        if self._denoised:
-            return Unknown("wavelet denoising alters the variation that it measures")
         if lead is None:
             return v_index(self.variations)
         if lead not in self.space.independent:
             return Unknown("it is not one of the independent leads")
         return v_index(self.variations, self.space.independent.index(lead))
 
-    def dominant_t_wave(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """Milliseconds from QRS onset, and the median beats' median dominant T wave in 1/ms."""
-        wave = median_of(self.per_median_beat("dominant_t_per_ms"))
+    def v_index_noise_percent(self) -> float | Unknown:
+        """How much of the variation behind the V-index is noise, and has been taken off."""
+        return self._why_no_variation() or noise_percent(self.variations)
+
+    def _why_no_variation(self) -> Unknown | None:
+        if reason := self.not_run or self.space.lacks(Need.COVERAGE):
+            return reason
+        if self._denoised:
+            return Unknown("wavelet denoising alters the variation that it measures")
+        found = known(self._segments or [TOO_FEW_BEATS])
+        return found if isinstance(found, Unknown) else None
+
+    def dominant_t_wave(self, *, averaged: bool = False) -> tuple[np.ndarray, np.ndarray] | None:
+        """Milliseconds from QRS onset, and the median beats' median dominant T wave in 1/ms.
+
+        It is the first principal component, or if `averaged` the leads' mean weighted by area.
+        """
+        name = "dominant_t_average_per_ms" if averaged else "dominant_t_per_ms"
+        wave = median_of(self.per_median_beat(name))
         first_ms, last_ms = median_of(self.per_median_beat("st_t_ms"))
         return None if np.isnan(wave).any() else (np.linspace(first_ms, last_ms, ST_T_POINTS), wave)
 

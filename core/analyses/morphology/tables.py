@@ -71,9 +71,17 @@ def lead_shapes_table(results: Results) -> "DataFrame | None":
 
 def dominant_t_table(results: Results) -> "DataFrame | None":
     """The dominant T wave, as in NAME.dominant_t.csv."""
-    if (wave := morphology_of(results).dominant_t_wave()) is None:
+    morphology = morphology_of(results)
+    if (principal := morphology.dominant_t_wave()) is None:
         return None
-    return table({"time_ms": wave[0].round(1), "dominant_t_per_ms": wave[1].round(7)})
+    averaged = morphology.dominant_t_wave(averaged=True)
+    return table(
+        {
+            "time_ms": principal[0].round(1),
+            "dominant_t_per_ms": principal[1].round(7),
+            "dominant_t_average_per_ms": np.nan if averaged is None else averaged[1].round(7),
+        }
+    )
 
 
 TABLES: tuple[RecordTable, ...] = (
@@ -99,6 +107,12 @@ TABLES: tuple[RecordTable, ...] = (
                 "1/ms",
                 "The first principal component of the ST-T complex, upright and with an area of 1.",
                 source="Laguna et al. 2016, equation 14",
+            ),
+            Column(
+                "dominant_t_average_per_ms",
+                "1/ms",
+                "The mean of the independent leads, each weighted by its area, with an area of 1.",
+                source="Laguna et al. 2016, equation 11",
             ),
         ],
         dominant_t_table,

@@ -1,7 +1,7 @@
 """QT dynamics: rate adaptation, variability and stability."""
 
 from ..analysis import Analysis
-from . import measures, tables
+from . import measures, report, tables
 from .dynamics import prepare_dynamics
 
 ANALYSIS = Analysis(
@@ -10,4 +10,5 @@ ANALYSIS = Analysis(
     record_measures=measures.RECORD_MEASURES,
     tables=tables.TABLES,
     prepare=prepare_dynamics,
+    report=report.section,
 )

@@ -1,89 +1,31 @@
 """The QT dynamics of a snapshot, for a span of it. Each part is computed on first use."""
 
-from collections.abc import Callable, Hashable
-from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import cast
 
 import numpy as np
 
-from ...conditioning.clean import WORKING_HZ
-from ...delineation.marks import QRS_END, T_END
-from ...errors import Unknown
-from ...methods.qt.adaptation import Adaptation, fit_adaptation
+from ...errors import Unknown, known
+from ...methods.qt.adaptation import Adaptation, Lag, fit_adaptation, memory_doubt
 from ...methods.qt.corrections import FORMULAS
+from ...methods.qt.exercise import Exercise, measure_exercise
 from ...methods.qt.instability import Minute, judge_minutes
-from ...methods.qt.intervals import measure_intervals
+from ...methods.qt.lag_models import DirectedLags, Phases, adaptation_phases, directed_lags
 from ...methods.qt.regression import Curve
 from ...methods.qt.restitution import individual_curve
-from ...methods.qt.rr_driven import Split, split_variability
-from ...methods.qt.series import Series, Span
+from ...methods.qt.series import Span
 from ...methods.qt.settings import BEST_LEAD
-from ...methods.qt.shape import REACH_S, ShapeVariability, measure_shape
 from ...methods.qt.tracking import Track, track_adaptation
-from ...methods.qt.variability import (
-    FREQUENCIES_HZ,
-    Variability,
-    known,
-    measure_variability,
-    steady_epochs,
-)
+from ...methods.qt.variability import FREQUENCIES_HZ, MIN_EPOCH_S, steady_epochs
+from ...parallel import each
 from ...progress import Progress, no_progress, part_of, reported
-from ...recording.leads import GLOBAL
 from ...results.cache import cached
 from ...results.results import Results
+from ..building import spread_over
+from .epoch import MOST_MODELLED_EPOCHS, MOST_SIGNAL_EPOCHS, MOST_STILL_EPOCHS, Epoch, series_of
 
-Method = TypeVar("Method", bound=Callable[..., Any])
 INDIVIDUAL = "individual"
-MOST_SHAPE_EPOCHS = 24
+PERCENTS = (25, 50, 70, 90)
 MOST_WINDOWS = 3000
-
-
-def _once(method: Method) -> Method:
-    """Keeps the result in the object's `kept`. Unlike `cached_property` in Python 3.11, it takes
-    no lock, so the window never waits for a worker."""
-
-    @wraps(method)
-    def remembered(self: Any, *arguments: Hashable) -> Any:
-        if (key := (method.__name__, *arguments)) not in self.kept:
-            self.kept[key] = method(self, *arguments)
-        return self.kept[key]
-
-    return cast(Method, remembered)
-
-
-class Epoch:
-    """A few steady minutes of sinus rhythm."""
-
-    def __init__(self, whole: "QtDynamics", span: Span, has_shape: bool) -> None:
-        self.span, self._results, self._lead = span, whole.results, whole.lead
-        self._has_shape = has_shape
-        self.kept: dict[Hashable, Any] = {}
-
-    @_once
-    def variability(self) -> Variability:
-        return measure_variability(self.span)
-
-    @_once
-    def split(self, name: str) -> Split | Unknown:
-        return split_variability(self.span, name)
-
-    @_once
-    def shape(self) -> ShapeVariability | Unknown:
-        if not self._has_shape:
-            return Unknown(f"shapes are compared in {MOST_SHAPE_EPOCHS} epochs only")
-        results, span = self._results, self.span
-        time_s, usable = span.time_s, span.series.usable[span.beats]
-        marks_s = results.mark_block_s(span.beats, 1)[usable, 0] - time_s[usable, None]
-        marks_s = marks_s[:, [QRS_END, T_END]]
-        marks_s = marks_s[np.isfinite(marks_s).all(axis=1)]
-        if not len(marks_s):
-            return Unknown("it needs a QRS end")
-        first_s, last_s = np.median(marks_s, axis=0)
-        start, stop = (round(WORKING_HZ * t) for t in (time_s[0], time_s[-1] + last_s + REACH_S))
-        lead = results.best_lead if self._lead == GLOBAL else self._lead
-        lead_mv = results.filtered_mv(start, stop, [lead])[0].astype(float)
-        beat_s = np.where(usable, time_s - start / WORKING_HZ, np.nan)
-        return measure_shape(lead_mv, WORKING_HZ, beat_s, (first_s, last_s))
 
 
 class QtDynamics:
@@ -91,9 +33,8 @@ class QtDynamics:
 
     def __init__(self, results: Results, lead: str, span: Span) -> None:
         self.results, self.lead, self.span = results, lead, span
-        self.kept: dict[Hashable, Any] = {}
 
-    @_once
+    @cached
     def adaptation(self, name: str) -> Adaptation | Unknown:
         return fit_adaptation(self.span, name)
 
@@ -104,12 +45,35 @@ class QtDynamics:
             return adaptation
         return adaptation.why_not_following or adaptation
 
-    @_once
+    def lag(self, name: str, percent: int) -> Lag | Unknown:
+        fit = self.adaptation(name)
+        return fit if isinstance(fit, Unknown) else fit.lag(percent)
+
+    @cached
+    def lag_doubt(self, name: str) -> str | Unknown:
+        """Of all the times that the one memory gives, if it gives any."""
+        if isinstance(none := known(self.lag(name, percent) for percent in PERCENTS), Unknown):
+            return none
+        return memory_doubt(self.span, cast(Adaptation, self.adaptation(name)))
+
+    @cached
+    def directed_lags(self) -> DirectedLags | Unknown:
+        return directed_lags(self.span)
+
+    @cached
+    def phases(self) -> Phases | Unknown:
+        return adaptation_phases(self.span)
+
+    @cached
+    def exercise(self) -> Exercise | Unknown:
+        return measure_exercise(self.span)
+
+    @cached
     def track(self, name: str) -> Track | Unknown:
         adaptation = self.adaptation(name)
         return adaptation if isinstance(adaptation, Unknown) else track_adaptation(adaptation)
 
-    @_once
+    @cached
     def compensated_rr_ms(self, name: str) -> np.ndarray | Unknown:
         fit = self.following(name)
         return fit if isinstance(fit, Unknown) else fit.compensated_rr_ms(self.span)
@@ -119,7 +83,7 @@ class QtDynamics:
             return fit
         return fit.curve.value_ms(cast(np.ndarray, self.compensated_rr_ms(name)))
 
-    @_once
+    @cached
     def own_curve(self) -> Curve | Unknown:
         return individual_curve(self.span)
 
@@ -135,13 +99,44 @@ class QtDynamics:
         curve = fit.curve if isinstance(fit, Adaptation) else fit
         return curve if isinstance(curve, Unknown) else curve.corrected_ms(qt_ms, rr_ms)
 
-    @_once
+    @cached
     def epochs(self) -> list[Epoch] | Unknown:
         if isinstance(spans := steady_epochs(self.span), Unknown):
             return spans
-        # Shapes need the signal, and a whole day of it takes too long to read.
-        sampled = np.linspace(0, len(spans) - 1, MOST_SHAPE_EPOCHS).round()
-        return [Epoch(self, span, place in sampled) for place, span in enumerate(spans)]
+        read = spread_over(len(spans), MOST_SIGNAL_EPOCHS)
+        modelled = spread_over(len(spans), MOST_MODELLED_EPOCHS)
+        floored = [read[place] for place in spread_over(len(read), MOST_STILL_EPOCHS)]
+        return [
+            Epoch(
+                self.results,
+                self.lead,
+                span,
+                is_read=n in read,
+                has_floor=n in floored,
+                is_modelled=n in modelled,
+            )
+            for n, span in enumerate(spans)
+        ]
+
+    @cached
+    def stretched_qt_ms(self) -> np.ndarray | Unknown:
+        """Berger's QT. The span is cut as for the epochs, and each part has its own template."""
+        if self.span.duration_s < MIN_EPOCH_S:
+            return Unknown(f"it needs {MIN_EPOCH_S} s")
+        parts = self.span.even_parts(self.results.settings.qt.epoch_s, MIN_EPOCH_S)
+        read = spread_over(len(parts), MOST_SIGNAL_EPOCHS)
+        series_ms = [
+            Epoch(self.results, self.lead, part, is_read=n in read).stretched_qt_ms()
+            for n, part in enumerate(parts)
+        ]
+        if isinstance(none := known(series_ms[n] for n in read), Unknown):
+            return none
+        return np.concatenate(
+            [
+                np.full(len(part.time_s), np.nan) if isinstance(qt_ms, Unknown) else qt_ms
+                for part, qt_ms in zip(parts, series_ms, strict=True)
+            ]
+        )
 
     def spectra(self) -> np.ndarray | Unknown:
         """Means over the epochs: of QT, of the part that RR drives, and of the rest."""
@@ -153,10 +148,9 @@ class QtDynamics:
             spectra[1:] = np.mean([(s.driven_spectrum, s.rest_spectrum) for s in splits], axis=0)
         return spectra
 
-    def minutes(self, progress: Progress = no_progress) -> list[Minute]:
-        if "minutes" not in self.kept:
-            self.kept["minutes"] = judge_minutes(self.span, progress)
-        return self.kept["minutes"]
+    @cached
+    def minutes(self, *, progress: Progress = no_progress) -> list[Minute]:
+        return judge_minutes(self.span, progress)
 
     def windows(self) -> list["QtDynamics"] | Unknown:
         """The sliding windows of the settings. With none set, a span that is set stands for one."""
@@ -195,22 +189,7 @@ def qt_dynamics_of(results: Results, lead: str | None = None) -> QtDynamics | Un
 def _dynamics(results: Results, lead: str) -> QtDynamics:
     settings, duration_s = results.settings.qt, results.recording.duration_s
     end_s = min(settings.end_s or duration_s, duration_s)
-    return QtDynamics(results, lead, Span(_series(results, lead), settings.start_s, end_s))
-
-
-def _series(results: Results, lead: str) -> Series:
-    intervals = results.intervals
-    if lead != GLOBAL:
-        intervals = measure_intervals(results.marks_s(lead), results.beats.rr_s)
-    return Series(
-        results.beats,
-        intervals,
-        results.usable,
-        results.level.excluded,
-        results.confidence,
-        results.recording.fs_hz,
-        results.settings.qt,
-    )
+    return QtDynamics(results, lead, Span(series_of(results, lead), settings.start_s, end_s))
 
 
 def prepare_dynamics(results: Results, progress: Progress) -> None:
@@ -219,8 +198,13 @@ def prepare_dynamics(results: Results, progress: Progress) -> None:
         return
     for name in reported(("qt", "tpe"), "Fitting QT adaptation", part_of(progress, 0, 0.25)):
         dynamics.track(name)
-    dynamics.minutes(part_of(progress, 0.25, 0.6))
+        dynamics.lag_doubt(name)
+    dynamics.minutes(progress=part_of(progress, 0.25, 0.6))
     if not isinstance(epochs := dynamics.epochs(), Unknown):
-        for epoch in reported(epochs, "Measuring QT variability", part_of(progress, 0.6, 1)):
-            epoch.split("qt")
-            epoch.shape()
+        list(each(_measure_epoch, epochs, "Measuring QT variability", part_of(progress, 0.6, 1)))
+
+
+def _measure_epoch(epoch: Epoch) -> None:
+    epoch.split("qt")
+    epoch.measure_waves()
+    epoch.still()

@@ -1,6 +1,6 @@
 """The tables of QT dynamics."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,17 +8,21 @@ import numpy as np
 from ...errors import Unknown
 from ...methods.qt.variability import FREQUENCIES_HZ
 from ...results.results import Results
-from ..columns import Column, RecordTable, Row, declared, rounded, table
+from ..building import span_columns, span_row
+from ..columns import Column, RecordTable, Row, table
 from ..declaration import Measure
+from .adaptation_measures import MODEL, MODEL_NEEDS, PEREZ
 from .dynamics import QtDynamics, qt_dynamics_of
-from .span_measures import MODEL, MODEL_NEEDS, WINDOW_MEASURES
-from .variability_measures import EPOCH_MEASURES, EPOCH_NEEDS, MINUTE_MEASURES
+from .span_measures import WINDOW_MEASURES
+from .stability_measures import MINUTE_MEASURES
+from .variability_measures import EPOCH_MEASURES, EPOCH_NEEDS
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 _ADAPTING = ("qt", "tpe")
 _INTERVAL = Column("interval", "", "qt or tpe.")
+_LEAD = Column("lead", "", "Whose marks were measured: global, or a lead's.")
 _TRACKED = "a change of heart rate at about that time"
 _MEMORY_COLUMNS = [
     _INTERVAL,
@@ -35,6 +39,11 @@ _TRACKING_COLUMNS = [
     Column("t90_high_s", "s", "The high end.", _TRACKED),
     Column("slope", "", "The slope against the compensated RR at that time.", _TRACKED),
 ]
+_EXERCISE_COLUMNS = [
+    Column("time_s", "s", "Every second from rest to late recovery."),
+    Column("memoryless_qt_ms", "ms", "The QT that RR would give with no lag.", source=PEREZ),
+    Column("delayed_qt_ms", "ms", "The same, delayed by the exercise and the recovery lag."),
+]
 _SPECTRUM_COLUMNS = [
     Column("frequency_hz", "Hz", "Frequency."),
     Column("qt_ms2_hz", "ms²/Hz", "Mean spectrum of QT over the steady epochs.", EPOCH_NEEDS),
@@ -43,35 +52,10 @@ _SPECTRUM_COLUMNS = [
 ]
 
 
-def _span_columns(what: str, measures: Iterable[Measure[Any, Any]]) -> list[Column]:
-    return [
-        Column("start_s", "s", f"Start of the {what}."),
-        Column("end_s", "s", "Its end."),
-        *declared(measures),
-        Column("empty_because", "", "The reason for each empty measure in this row."),
-    ]
-
-
-def _row(subject: Any, measures: Iterable[Measure[Any, Any]]) -> Row:
-    span = subject.span
-    row: Row = {"start_s": round(span.start_s, 3), "end_s": round(span.end_s, 3)}
-    empty: dict[str, list[str]] = {}
-    for measure in measures:
-        value = measure.compute(subject)
-        if isinstance(value, Unknown):
-            empty.setdefault(value.reason, []).append(measure.name)
-            value = np.nan
-        elif isinstance(value, bool):
-            value = str(value).lower()  # a column with empty cells is not of pandas' type bool
-        else:
-            value = rounded(value, measure.decimals)
-        row[measure.name] = value
-    row["empty_because"] = "; ".join(f"{', '.join(names)}: {why}" for why, names in empty.items())
-    return row
-
-
 def _rows(subjects: Sequence[Any] | Unknown, measures: Sequence[Measure[Any, Any]]) -> list[Row]:
-    return [] if isinstance(subjects, Unknown) else [_row(one, measures) for one in subjects]
+    if isinstance(subjects, Unknown):
+        return []
+    return [span_row(one, one.span.start_s, one.span.end_s, measures) for one in subjects]
 
 
 def _transposed(*columns: Any) -> list[tuple[Any, ...]]:
@@ -96,6 +80,12 @@ def _tracking(dynamics: QtDynamics) -> list[Any]:
     return rows
 
 
+def _exercise(dynamics: QtDynamics) -> list[Any]:
+    if isinstance(test := dynamics.exercise(), Unknown):
+        return []
+    return _transposed(test.time_s, *np.round([test.memoryless_qt_ms, test.delayed_qt_ms], 1))
+
+
 def _spectrum(dynamics: QtDynamics) -> list[Any]:
     if isinstance(spectra := dynamics.spectra(), Unknown):
         return []
@@ -107,29 +97,31 @@ def _record_table(
 ) -> RecordTable:
     def make(results: Results) -> "DataFrame | None":
         dynamics = qt_dynamics_of(results)
-        rows = [] if isinstance(dynamics, Unknown) else rows_of(dynamics)
-        return table(rows, (column.column for column in columns)) if rows else None
+        if isinstance(dynamics, Unknown) or not (rows := rows_of(dynamics)):
+            return None
+        return table(rows, (column.column for column in columns)).assign(lead=dynamics.lead)
 
-    return RecordTable(f"qt_{kind}", columns, make)
+    return RecordTable(f"qt_{kind}", [*columns, _LEAD], make)
 
 
 TABLES: tuple[RecordTable, ...] = (
     _record_table(
         "windows",
-        _span_columns("window", WINDOW_MEASURES),
+        span_columns("window", WINDOW_MEASURES),
         lambda d: _rows(d.windows(), WINDOW_MEASURES),
     ),
     _record_table(
         "epochs",
-        _span_columns("steady epoch", EPOCH_MEASURES),
+        span_columns("steady epoch", EPOCH_MEASURES),
         lambda d: _rows(d.epochs(), EPOCH_MEASURES),
     ),
     _record_table(
         "minutes",
-        _span_columns("minute", MINUTE_MEASURES),
+        span_columns("minute", MINUTE_MEASURES),
         lambda d: _rows(d.minutes(), MINUTE_MEASURES),
     ),
     _record_table("memory", _MEMORY_COLUMNS, _memory),
     _record_table("tracking", _TRACKING_COLUMNS, _tracking),
+    _record_table("exercise", _EXERCISE_COLUMNS, _exercise),
     _record_table("spectrum", _SPECTRUM_COLUMNS, _spectrum),
 )

@@ -23,7 +23,7 @@ from .pages import LEFT, LINE, WIDTH, Pages, clock
 from .qt_plots import draw_qt
 from .strip_page import LONGEST_STRIP_S, draw_strip_page
 from .strips import STRIP_S, typical_start_s
-from .wording import MEASURES, Values, shown
+from .wording import MEASURES, Values, shown, shown_with_doubt
 
 _FINDINGS = (
     "n_beats",
@@ -106,7 +106,7 @@ def _overview(pages: Pages, project: Project, values: Values) -> None:
         (known, LEFT + _INTERVALS_WIDTH, _FINDINGS_WIDTH),
     ):
         pages.y = top
-        facts = [(MEASURES[n].title, shown(n, values[n])) for n in names]
+        facts = [(MEASURES[n].title, shown_with_doubt(n, values)) for n in names]
         pages.facts(facts, 1, width, left)
     pages.y = max(pages.y, top + _OVERVIEW_HEIGHT - 4 * LINE)
     headline = (*wording.INTERVALS, *(name for name in _FINDINGS if name in values))

@@ -24,6 +24,13 @@ INTERVALS = (
 )
 
 
+def shown_with_doubt(name: str, values: Values) -> str:
+    """The analysis' own section gives the reason."""
+    doubt = values.get(MEASURES[name].doubt)
+    is_doubted = isinstance(doubt, str) and doubt and not isinstance(values[name], Unknown)
+    return shown(name, values[name]) + (", in doubt" if is_doubted else "")
+
+
 def shown(name: str, value: float | str | Unknown) -> str:
     """With the digits of the tables."""
     if isinstance(value, Unknown):

@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 _NO_SECOND_AXIS = 1e-12
+"""As a share of the first axis' energy: less is rounding."""
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    """NaN unless `bottom` is above zero."""
     return top / np.where(bottom > 0, bottom, np.nan)
 
 
@@ -24,6 +26,7 @@ def size(vectors: np.ndarray) -> np.ndarray:
 
 
 def angle_deg(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """By the half angle, which unlike the cosine stays precise near 0 and 180."""
     first, second = unit(first), unit(second)
     return np.degrees(2 * np.arctan2(size(first - second), size(first + second)))
 
@@ -58,9 +61,17 @@ def principal_axes(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.maximum(values[:, ::-1], 0), vectors[:, :, ::-1]
 
 
-def eigenvalue_indices(eigenvalues: np.ndarray) -> dict[str, np.ndarray]:
+def eigenvalues(matrices: np.ndarray) -> np.ndarray:
+    """As `principal_axes` gives them, for less work."""
+    known = np.isfinite(matrices).all(axis=(1, 2))
+    values = np.full(matrices.shape[:2], np.nan)
+    values[known] = np.linalg.eigvalsh(matrices[known])
+    return np.maximum(values[:, ::-1], 0)
+
+
+def eigenvalue_indices(energies: np.ndarray) -> dict[str, np.ndarray]:
     """Equations 23 to 25 and the ratio 3/1, in percent."""
-    padded = np.pad(eigenvalues, ((0, 0), (0, 3)))
+    padded = np.pad(energies, ((0, 0), (0, 3)))
     total, first = padded.sum(axis=1), padded[:, 0]
     return {
         "t_residuum_percent": 100 * ratio(padded[:, 3:].sum(axis=1), total),
@@ -69,6 +80,15 @@ def eigenvalue_indices(eigenvalues: np.ndarray) -> dict[str, np.ndarray]:
         "t_ratio_21_percent": 100 * ratio(padded[:, 1], first),
         "t_ratio_31_percent": 100 * ratio(padded[:, 2], first),
     }
+
+
+def roundness_percent(loops: np.ndarray, first_share: np.ndarray) -> np.ndarray:
+    """The second eigenvalue over the first, of each loop from `first_share` of its time on
+    (equations 4 and 5 of the paper on single-lead and multilead QT and Tpe)."""
+    points = np.arange(loops.shape[2])
+    weights = np.clip(points - first_share[:, None] * points[-1] + 0.5, 0, 1)
+    energies = eigenvalues(loops * weights[:, None] @ loops.mT)
+    return 100 * ratio(energies[:, 1], energies[:, 0])
 
 
 def total_cosine(qrs_loops: np.ndarray, t_vectors: np.ndarray) -> np.ndarray:
@@ -140,11 +160,21 @@ def dominant_t_wave(
     wave = ratio(upright, integral(np.abs(upright), duration_ms)[:, None])
     slope = ratio(np.gradient(wave, axis=1), duration_ms[:, None] / (wave.shape[1] - 1))
     basis = np.stack([wave, slope], axis=1)
-    (ww, ws), (_, ss) = (basis @ basis.mT).transpose(1, 2, 0)[..., None]
+    # Two normal equations a beat, by Cramer's rule.
+    (wave_wave, wave_slope), (_, slope_slope) = (basis @ basis.mT).transpose(1, 2, 0)[..., None]
     on_wave, on_slope = (basis @ st_t_mv.mT).transpose(1, 0, 2)
-    determinant = ww * ss - ws**2
+    determinant = wave_wave * slope_slope - wave_slope**2
     return DominantWave(
         wave,
-        ratio(ss * on_wave - ws * on_slope, determinant),
-        ratio(ww * on_slope - ws * on_wave, determinant),
+        ratio(slope_slope * on_wave - wave_slope * on_slope, determinant),
+        ratio(wave_wave * on_slope - wave_slope * on_wave, determinant),
     )
+
+
+def average_t_wave(st_t_mv: np.ndarray, duration_ms: np.ndarray) -> np.ndarray:
+    """Equation 11, beat x point: the leads' mean, each weighted by its area, with an area of 1.
+
+    With that scale, a lead's w1 by equation 12 is its own area.
+    """
+    weighted = (integral(st_t_mv, duration_ms)[:, None] @ st_t_mv)[:, 0]
+    return ratio(weighted, integral(weighted, duration_ms)[:, None])

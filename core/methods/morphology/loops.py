@@ -6,15 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...conditioning.clean import WORKING_HZ
+from ...conditioning.interpolation import sample_at
 from ...delineation.marks import QRS_ON, T_END
-from .sampling import isoelectric_mv, median_of, sample_at
+from .sampling import isoelectric_mv, median_of
 from .shapes import Shapes, measure_shapes
 from .space import LeadSpace
 
 REACH_S = (-0.7, 1.1)
 """How much signal a beat carries on either side of its time."""
-_STEP_S, _FAST_REACH_S = 0.001, 0.06
+_STEP_S = 0.001
+_FAST_REACH_S = 0.06
+"""The QRS complex lies within this of the beat's time."""
 _USUAL_SPAN_S = (-0.05, 0.4)
+"""QRS onset and T end, for a beat that lacks them."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,47 +1,14 @@
-"""Waves read between their samples, and median beats."""
+"""The isoelectric level, and median beats."""
 
 import numpy as np
 
-from ...conditioning.clean import WORKING_HZ
+from ...conditioning.interpolation import sample_at
 from ...delineation.marks import QRS_ON
-from ...kernels import kernel
 
-SAMPLE_MS = 1000 / WORKING_HZ
 _LEVEL_SAMPLES = np.array([-5.0, -4.0, -3.0, -2.0, -1.0])
-
-
-def sample_at(signal_mv: np.ndarray, positions: np.ndarray) -> np.ndarray:
-    """Beat x lead x point, from lead x sample and beat x point; NaN outside the signal.
-
-    The QRS vector turns by several degrees a millisecond, so whole samples would not do.
-    """
-    return _cubic(
-        np.ascontiguousarray(signal_mv, np.float32), np.array(positions, float, order="C")
-    )
-
-
-@kernel
-def _cubic(signal_mv: np.ndarray, positions: np.ndarray) -> np.ndarray:
-    values_mv = np.empty((len(positions), len(signal_mv), positions.shape[1]))
-    for beat in range(len(positions)):
-        for point in range(positions.shape[1]):
-            at = positions[beat, point]
-            if not 1 <= at < signal_mv.shape[1] - 2:
-                for lead in range(len(signal_mv)):
-                    values_mv[beat, lead, point] = np.nan
-                continue
-            k = int(at)
-            u = at - k
-            a, b = -u * (u - 1) * (u - 2) / 6, (u + 1) * (u - 1) * (u - 2) / 2
-            c, d = -(u + 1) * u * (u - 2) / 2, (u + 1) * u * (u - 1) / 6
-            for lead in range(len(signal_mv)):
-                values_mv[beat, lead, point] = (
-                    a * signal_mv[lead, k - 1]
-                    + b * signal_mv[lead, k]
-                    + c * signal_mv[lead, k + 1]
-                    + d * signal_mv[lead, k + 2]
-                )
-    return values_mv
+_ROOM_BEFORE = 8
+_ROOM_AFTER = 4
+"""Samples about a median beat, for its isoelectric level and for interpolation."""
 
 
 def isoelectric_mv(signal_mv: np.ndarray, qrs_onset: np.ndarray) -> np.ndarray:
@@ -79,7 +46,9 @@ def median_beats(
     offsets = by_group(marks - centres[:, None], members)
     if not len(members):
         return signal_mv[:, :0], offsets
-    grid = np.arange(np.floor(offsets[:, QRS_ON].min()) - 8, np.nanmax(offsets) + 4)
+    grid = np.arange(
+        np.floor(offsets[:, QRS_ON].min()) - _ROOM_BEFORE, np.nanmax(offsets) + _ROOM_AFTER
+    )
     beats_mv = sample_at(signal_mv, centres[:, None] + grid)
     beats_mv -= isoelectric_mv(signal_mv, marks[:, QRS_ON])
     medians_mv = by_group(beats_mv.astype(np.float32), members)

@@ -5,16 +5,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...conditioning.interpolation import SAMPLE_MS, sample_at
 from ...delineation.marks import QRS_END, QRS_ON, QRS_PEAK, T_END, T_ON, T_PEAK
 from . import indices as ix
-from .sampling import SAMPLE_MS, isoelectric_mv, sample_at
+from .sampling import isoelectric_mv
 from .space import FLAT_MV, LeadSpace, Need
 
-QRS_POINTS, ST_T_POINTS, _FLANK_POINTS = 33, 65, 17
+QRS_POINTS = 33
+ST_T_POINTS = 65
+_FLANK_POINTS = 17
+"""Each puts the points of a usual wave about a sample apart."""
 _TCRT_WINDOW = np.arange(-14.0, 15.0, 2.0) / SAMPLE_MS
+"""The 30 ms about the QRS peak of equation 18, in samples."""
 _ST_WINDOW = np.array([-1.0, 0.0, 1.0])
+"""The samples about the ST point that are averaged."""
 _J_WAVE_MS = 40.0
+"""After QRS end, in which the tail of the QRS complex may be longer than the T vector."""
+_LATEST_SEARCH_SHARE = 0.9
 MIN_DISPERSION_LEADS = 6
+"""The range of fewer leads says more about their number than about the heart."""
 
 NEEDS = {
     "qt_dispersion_ms": Need.MARKS,
@@ -33,6 +42,7 @@ NEEDS = {
     "t_complexity_percent": Need.DIPOLE,
     "t_ratio_21_percent": Need.DIPOLE,
     "t_ratio_31_percent": Need.DIPOLE,
+    "t_ratio_21_xyz_percent": Need.DIPOLE,
     "qrst_angle_peak_deg": Need.DIPOLE,
     "qrst_angle_mean_deg": Need.DIPOLE,
     "gradient_mv_ms": Need.DIPOLE,
@@ -40,11 +50,12 @@ NEEDS = {
     "gradient_elevation_deg": Need.ANATOMY,
     "qrst_integral_mv_ms": Need.DIPOLE,
 }
-LEAD_VALUES = ("st_level_mv", "t_peak_mv", "w1_mv_ms", "w2_mv_ms2")
+LEAD_VALUES = ("st_level_mv", "t_peak_mv", "w1_mv_ms", "w2_mv_ms2", "w1_average_mv_ms")
+DOMINANT_WAVES = ("dominant_t_per_ms", "dominant_t_average_per_ms")
 
 Shapes = dict[str, np.ndarray]
 """Arrays with a row per beat: the indices of `NEEDS`; `LEAD_VALUES`, with a column per lead;
-`dominant_t_per_ms`; the longest `qrs_vector_mv` and `t_vector_mv` in X, Y, Z; and for TPT
+`DOMINANT_WAVES`; the longest `qrs_vector_mv` and `t_vector_mv` in X, Y, Z; and for TPT
 `main_axis` and `t_dipole_mv`, in the independent leads."""
 
 
@@ -77,7 +88,7 @@ class _Waves:
     def t_search_share(self) -> np.ndarray:
         """From where in the ST-T complex the T peak is sought: past a J wave, and T onset."""
         earliest_ms = np.fmax(self.span_ms(QRS_END, T_ON), _J_WAVE_MS)
-        return np.minimum(ix.ratio(earliest_ms, self.span_ms(QRS_END, T_END)), 0.9)
+        return np.minimum(ix.ratio(earliest_ms, self.span_ms(QRS_END, T_END)), _LATEST_SEARCH_SHARE)
 
 
 def measure_shapes(
@@ -98,7 +109,7 @@ def measure_shapes(
         shapes[name] = np.full((len(marks), len(space.independent)), np.nan)
     for name in ("qrs_vector_mv", "t_vector_mv"):
         shapes[name] = np.full((len(marks), 3), np.nan)
-    shapes["dominant_t_per_ms"] = np.full((len(marks), ST_T_POINTS), np.nan)
+    shapes |= {name: np.full((len(marks), ST_T_POINTS), np.nan) for name in DOMINANT_WAVES}
     shapes["t_width_ms"] = waves.span_ms(T_ON, T_END)
     shapes["t_time_ratio"] = ix.ratio(waves.span_ms(T_ON, T_PEAK), waves.span_ms(T_PEAK, T_END))
     if space.independent and not space.lacks(Need.GAINS):
@@ -112,17 +123,17 @@ def measure_shapes(
 def _amplitude_shapes(waves: _Waves, space: LeadSpace, st_offset_ms: float) -> Shapes:
     qrs_mv = waves.between(QRS_ON, QRS_END, QRS_POINTS)
     # A lead that has come off reads zero, which would pass for a value and bend the loop.
-    off = np.where(np.ptp(qrs_mv, axis=2, keepdims=True) > FLAT_MV, 0, np.nan)
-    waves = replace(waves, level_mv=waves.level_mv + off)
-    qrs_mv += off
+    nan_if_off = np.where(np.ptp(qrs_mv, axis=2, keepdims=True) > FLAT_MV, 0, np.nan)
+    waves = replace(waves, level_mv=waves.level_mv + nan_if_off)
+    qrs_mv += nan_if_off
     st_t_mv = waves.between(QRS_END, T_END, ST_T_POINTS)
     rows = space.rows(space.independent)
-    own, own_st_t_mv = waves.only(rows), st_t_mv[:, rows]
-    st_t_correlation = ix.correlation(own_st_t_mv)
+    independent, independent_st_t_mv = waves.only(rows), st_t_mv[:, rows]
+    st_t_correlation = ix.correlation(independent_st_t_mv)
     energies, axes = ix.principal_axes(st_t_correlation)
-    dominant = ix.dominant_t_wave(
-        (axes[:, None, :, 0] @ own_st_t_mv)[:, 0], st_t_mv, waves.span_ms(QRS_END, T_END)
-    )
+    st_t_ms = waves.span_ms(QRS_END, T_END)
+    first_component = (axes[:, None, :, 0] @ independent_st_t_mv)[:, 0]
+    dominant = ix.dominant_t_wave(first_component, st_t_mv, st_t_ms)
     st_point = waves.marks[:, [QRS_END]] + st_offset_ms / SAMPLE_MS
     shapes = {
         "st_level_mv": waves.at(st_point + _ST_WINDOW).mean(axis=2),
@@ -130,16 +141,18 @@ def _amplitude_shapes(waves: _Waves, space: LeadSpace, st_offset_ms: float) -> S
         "dominant_t_per_ms": dominant.wave_per_ms,
         "w1_mv_ms": dominant.w1_mv_ms,
         "w2_mv_ms2": dominant.w2_mv_ms2,
+        "dominant_t_average_per_ms": ix.average_t_wave(independent_st_t_mv, st_t_ms),
+        "w1_average_mv_ms": ix.integral(st_t_mv, st_t_ms),
         **ix.eigenvalue_indices(energies),
-        **_rms_shapes(own, own_st_t_mv),
+        **_rms_shapes(independent, independent_st_t_mv),
     }
     if space.lacks(Need.DIPOLE):
         return shapes
 
     qrst_energy = ix.correlation(qrs_mv[:, rows]) * waves.span_ms(QRS_ON, QRS_END)[:, None, None]
-    qrst_energy += st_t_correlation * waves.span_ms(QRS_END, T_END)[:, None, None]
+    qrst_energy += st_t_correlation * st_t_ms[:, None, None]
     dipolar_axes = ix.principal_axes(qrst_energy)[1][:, :, :3]
-    shapes |= _dipolar_shapes(own, dipolar_axes, own_st_t_mv)
+    shapes |= _dipolar_shapes(independent, dipolar_axes, independent_st_t_mv)
     weighted_rows = [row for row, lead in enumerate(space.independent) if lead != "V1"]
     shapes["tmd_deg"], shapes["tmd_weighted_deg"] = ix.morphology_dispersion_deg(
         st_t_correlation, dipolar_axes, weighted_rows
@@ -190,6 +203,7 @@ def _vector_shapes(
     qrs_peak_mv = (weights @ waves.at(qrs_peak))[:, :, 0]
     t_peak_mv = (weights @ waves.at(_t_peak(waves, st_t_mv)))[:, :, 0]
     qrs_area, t_area = ix.integral(qrs_mv, qrs_ms), ix.integral(st_t_mv, st_t_ms)
+    t_onset_share = ix.ratio(waves.span_ms(QRS_END, T_ON), st_t_ms)
     gradient = qrs_area + t_area
     absolute = ix.integral(np.abs(qrs_mv), qrs_ms) + ix.integral(np.abs(st_t_mv), st_t_ms)
     return {
@@ -199,9 +213,17 @@ def _vector_shapes(
         "gradient_azimuth_deg": ix.azimuth_deg(gradient),
         "gradient_elevation_deg": ix.elevation_deg(gradient),
         "qrst_integral_mv_ms": absolute.sum(axis=1),
+        "t_ratio_21_xyz_percent": ix.roundness_percent(st_t_mv, t_onset_share),
         "qrs_vector_mv": qrs_peak_mv,
         "t_vector_mv": t_peak_mv,
     }
+
+
+def t_complexity_percent(signal_mv: np.ndarray, marks: np.ndarray) -> np.ndarray:
+    """That one index of `measure_shapes`, from the independent leads."""
+    waves = _Waves(signal_mv, marks, isoelectric_mv(signal_mv, marks[:, QRS_ON]))
+    energies = ix.eigenvalues(ix.correlation(waves.between(QRS_END, T_END, ST_T_POINTS)))
+    return ix.eigenvalue_indices(energies)["t_complexity_percent"]
 
 
 def qt_dispersion(lead_qt_ms: np.ndarray) -> Shapes:

@@ -1,7 +1,8 @@
 """The V-index: the SD of the ventricles' repolarization times, from how the T wave varies.
 
 Laguna et al. 2016, equation 60: V = SD(w2) / SD(w1) over beats of steady rate, where w1 and w2 are
-a lead's factors on the dominant T wave and on its derivative.
+a lead's factors on the dominant T wave and on its derivative. Noise varies both factors too, and
+alone gives 20 to 60 ms, so its share is measured between the T waves and taken off.
 """
 
 from collections.abc import Sequence
@@ -10,21 +11,43 @@ from typing import NamedTuple
 import numpy as np
 
 from ...conditioning.clean import WORKING_HZ
-from ...conditioning.lowpass import sinc_table
+from ...conditioning.interpolation import SAMPLE_MS, sample_at
+from ...conditioning.noise_spectrum import (
+    ARTEFACT_ENERGY,
+    is_calm,
+    measure_noise,
+    quiet_offsets,
+    rate_effects,
+    unexplained,
+)
 from ...delineation.marks import QRS_END, QRS_ON, T_END
 from ...errors import Unknown
-from .sampling import SAMPLE_MS, median_of, sample_at
+from .alignment import align_t_waves
+from .sampling import median_of
 
 MIN_BEATS = 32
-_SEGMENT_BEATS, _BLOCK_BEATS = 100, 8
-_AFTER_QRS_MS, _AFTER_T_MS, _ROOM_FOR_P_MS, _SHORTEST_WINDOW_MS = 20.0, 60.0, 200.0, 100.0
-_ALIGNMENTS, _ALIGNED_MS, _LARGEST_SHIFT_MS = 4, 0.3, 60.0
-_ARTEFACT_ENERGY = 4.0
-_NOISE_BAND = (0.45, 0.8)
-"""As shares of the low-pass frequency: above the T wave, and still let through."""
-_NOISE_UNCERTAINTY = 0.02
+"""Four blocks, the fewest that give a confidence interval."""
+_SEGMENT_BEATS = 100
+"""Few enough for one dominant T wave to stand for all."""
+_BLOCK_BEATS = 8
+"""About two breaths, so that blocks vary independently."""
+_AFTER_QRS_MS = 20.0
+_AFTER_T_MS = 60.0
+_ROOM_FOR_P_MS = 200.0
+_SHORTEST_WINDOW_MS = 100.0
+_WHITE_NOISE_ERROR = 0.02
+"""The relative SD of the estimate of white noise, on simulated beats that do not vary."""
+_SLOW_NOISE_ERROR = 0.15
+"""The same for wander and electrode motion of the MIT-BIH noise records, at 55 to 100 bpm."""
 _SMALLEST_VARIATION = 1e-5
-_WIDEST_INTERVAL_MS, _WIDEST_INTERVAL_SHARE = 20.0, 0.75
+"""As a share of the T wave: less is rounding."""
+_WIDEST_INTERVAL_MS = 20.0
+_WIDEST_INTERVAL_SHARE = 0.75
+"""An interval wider than both of these spans health and disease alike."""
+
+_W1, _W2 = range(2)
+_ALL, _NOISE, _NOISE_ERROR = range(3)
+TOO_FEW_BEATS = Unknown(f"it needs {MIN_BEATS} usable beats at a steady rate, whose T waves vary")
 
 
 class Variation(NamedTuple):
@@ -32,8 +55,8 @@ class Variation(NamedTuple):
 
     beats: np.ndarray
     sums: np.ndarray
-    """Block of beats x (w1, w2) x (all, noise alone) x lead: sums of squares, scaled so that no
-    segment outweighs another by its noise."""
+    """Block of beats x (w1, w2) x (all, noise alone, the error of that) x lead: sums of squares,
+    scaled so that no segment outweighs another by its noise."""
 
 
 class VIndex(NamedTuple):
@@ -42,26 +65,6 @@ class VIndex(NamedTuple):
     value_ms: float
     low_ms: float
     high_ms: float
-
-
-class NoiseBand(NamedTuple):
-    """Where noise is measured, and the low-pass filter that it has come through."""
-
-    low_hz: float
-    high_hz: float
-    taps: np.ndarray
-    fs_hz: float
-
-    @classmethod
-    def of(cls, fs_hz: float, lowpass_hz: float) -> "NoiseBand":
-        cutoff_hz = min(lowpass_hz, 40.0, 0.4 * fs_hz)
-        low, high = _NOISE_BAND
-        return cls(low * cutoff_hz, high * cutoff_hz, sinc_table(fs_hz, lowpass_hz)[0], fs_hz)
-
-    def gain(self, frequency_hz: np.ndarray) -> np.ndarray:
-        turns = np.outer(frequency_hz / self.fs_hz, np.arange(len(self.taps)))
-        passed = np.abs(np.exp(2j * np.pi * turns) @ self.taps)
-        return np.where(frequency_hz < self.fs_hz / 2, passed, 0)
 
 
 def steady_segments(rr_s: np.ndarray, usable: np.ndarray, tolerance: float) -> list[np.ndarray]:
@@ -84,100 +87,93 @@ def measure_variation(
     marks: np.ndarray,
     rr_s: np.ndarray,
     beats: np.ndarray,
-    band: NoiseBand,
-) -> Variation | None:
+) -> Variation | Unknown:
     """For one segment's `beats`; `centres` and `marks` are positions in the independent leads."""
     if len(beats) < MIN_BEATS:
-        return None
-    window = _window(marks[beats] - centres[beats, None], float(np.median(rr_s[beats])))
+        return TOO_FEW_BEATS
+    offsets = marks[beats][:, [QRS_ON, QRS_END, T_END]] - centres[beats, None]
+    qrs_onset, qrs_end, t_end = np.median(offsets, axis=0)
+    window = _st_t_offsets(qrs_onset, qrs_end, t_end, float(np.median(rr_s[beats])))
+    quiet = quiet_offsets(qrs_onset, t_end, WORKING_HZ * rr_s[beats])
     if window is None:
-        return None
-    mean_mv, changes_mv = _aligned_changes(signal_mv, centres[beats, None] + window)
+        return Unknown(f"it needs an ST-T complex of {_SHORTEST_WINDOW_MS:g} ms")
+    if isinstance(quiet, Unknown):
+        return quiet
+    mean_mv, changes_mv, _ = align_t_waves(signal_mv, centres[beats, None] + window)
     if np.isnan(mean_mv).any():
-        return None
-    directions, sizes, waves = np.linalg.svd(mean_mv, full_matrices=False)
+        return TOO_FEW_BEATS
+    quiet_mv = sample_at(signal_mv, centres[beats, None] + quiet)
+
+    directions, sizes_mv, waves = np.linalg.svd(mean_mv, full_matrices=False)
+    dominant, ramp = waves[0], np.linspace(-1, 1, len(window))
+    model = np.array([dominant, np.gradient(dominant, SAMPLE_MS), np.ones(len(window)), ramp])
+    filters = np.linalg.pinv(model.T)
     # Along the T axis, a change of w2 cannot be told from a shift of the whole wave, nor one of
     # w1 from breathing. Both lose that direction, so that their ratio stays fair.
-    changes_mv -= directions[:, :1] @ (directions[:, 0] @ changes_mv)[:, None]
-    ramp = np.linspace(-1, 1, len(window))
-    basis = np.array([waves[0], np.gradient(waves[0], SAMPLE_MS), np.ones(len(window)), ramp])
-    filters = np.linalg.pinv(basis.T)
+    off_axis = np.eye(len(mean_mv)) - np.outer(directions[:, 0], directions[:, 0])
+    changes_mv = off_axis @ changes_mv
 
-    misfit = np.square(changes_mv - changes_mv @ filters.T @ basis).sum(axis=(1, 2))
-    calm = misfit <= _ARTEFACT_ENERGY * median_of(misfit)
+    misfit = np.square(changes_mv - changes_mv @ filters.T @ model).sum(axis=(1, 2))
+    calm = (misfit <= ARTEFACT_ENERGY * median_of(misfit)) & is_calm(quiet_mv)
     if calm.sum() < MIN_BEATS:
-        return None
-    beats, changes_mv = beats[calm], _without_trends(changes_mv[calm], beats[calm])
-    squares = np.stack([np.square(changes_mv @ filters[:2].T), _noise(changes_mv, filters, band)])
-    if not (scale := squares[0, :, :, 0].mean()) > (_SMALLEST_VARIATION * sizes[0]) ** 2:
-        return None
-    starts = np.linspace(0, len(beats), len(beats) // _BLOCK_BEATS, endpoint=False).astype(int)
-    return Variation(beats, np.add.reduceat(squares.transpose(1, 3, 0, 2), starts) / scale)
+        return TOO_FEW_BEATS
+    beats, filters = beats[calm], filters[[_W1, _W2]]
+    # Drift and alternans move whole regions together, which the model's variation does not.
+    trends = beats, beats % 2
+    factor_squares = np.square(unexplained(changes_mv[calm] @ filters.T, *trends))
+    scale = factor_squares[:, :, _W1].mean()
+    if not scale > (_SMALLEST_VARIATION * sizes_mv[0]) ** 2:
+        return TOO_FEW_BEATS
+
+    noise = measure_noise(
+        unexplained(off_axis @ quiet_mv[calm], *trends, *rate_effects(rr_s[beats]))
+    )
+    noise_squares = noise.through(filters)
+    noise_error = _WHITE_NOISE_ERROR + _SLOW_NOISE_ERROR * noise.slow_share(filters)
+    squares = np.stack([factor_squares, noise_squares, noise_error * noise_squares])
+    by_beat = np.einsum("kblw->bwkl", squares)
+    firsts = np.linspace(0, len(beats), len(beats) // _BLOCK_BEATS, endpoint=False).astype(int)
+    return Variation(beats, np.add.reduceat(by_beat, firsts) / scale)
 
 
-def _window(offsets: np.ndarray, rr_s: float) -> np.ndarray | None:
+def _st_t_offsets(qrs_onset: float, qrs_end: float, t_end: float, rr_s: float) -> np.ndarray | None:
     """The ST-T complex and what follows it short of the next P wave, in samples from the beat."""
-    onset, junction, end = np.median(offsets[:, [QRS_ON, QRS_END, T_END]], axis=0) * SAMPLE_MS
-    last_ms = np.clip(onset + 1000 * rr_s - _ROOM_FOR_P_MS, end, end + _AFTER_T_MS)
-    first_ms = junction + _AFTER_QRS_MS
+    next_p_ms = SAMPLE_MS * qrs_onset + 1000 * rr_s - _ROOM_FOR_P_MS
+    first_ms = SAMPLE_MS * qrs_end + _AFTER_QRS_MS
+    last_ms = np.clip(next_p_ms, SAMPLE_MS * t_end, SAMPLE_MS * t_end + _AFTER_T_MS)
     if not last_ms - first_ms >= _SHORTEST_WINDOW_MS:
         return None
     return np.arange(round(first_ms / SAMPLE_MS), round(last_ms / SAMPLE_MS))
 
 
-def _aligned_changes(signal_mv: np.ndarray, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mean T wave, and each beat's departure from it once its own delay is taken out."""
-    delays = np.zeros(len(positions))
-    line = np.linalg.qr(np.vander(np.linspace(-1, 1, positions.shape[1]), 2))[0]
-    for _ in range(_ALIGNMENTS):
-        waves_mv = sample_at(signal_mv, positions + delays[:, None])
-        whole = np.isfinite(waves_mv.sum(axis=(1, 2)))
-        mean_mv = waves_mv[whole if whole.any() else ~whole].mean(axis=0)
-        waves_mv -= mean_mv
-        slope = np.gradient(mean_mv, axis=1)
-        probe = slope - slope @ line @ line.T  # blind to what is left of the baseline
-        steps = -np.tensordot(waves_mv, probe, 2) / max(np.square(probe).sum(), 1e-30)
-        if np.median(np.abs(np.nan_to_num(steps))) * SAMPLE_MS < _ALIGNED_MS:
-            break
-        limit = _LARGEST_SHIFT_MS / SAMPLE_MS
-        delays = np.clip(delays + np.nan_to_num(steps), -limit, limit)
-    return mean_mv, waves_mv + steps[:, None, None] * slope
-
-
-def _without_trends(changes_mv: np.ndarray, beats: np.ndarray) -> np.ndarray:
-    """Drift and alternans move whole regions together, which the model's variation does not."""
-    trends = np.column_stack([np.ones(len(beats)), beats - beats.mean(), beats % 2])
-    flat_mv = changes_mv.reshape(len(beats), -1)
-    return (flat_mv - trends @ (np.linalg.pinv(trends) @ flat_mv)).reshape(changes_mv.shape)
-
-
-def _noise(changes_mv: np.ndarray, filters: np.ndarray, band: NoiseBand) -> np.ndarray:
-    """Beat x lead x (w1, w2): the squares that white noise of the level found would give."""
-    n = changes_mv.shape[2]
-    frequency_hz = np.linspace(band.low_hz, band.high_hz, 8)
-    taper = np.hanning(n + 2)[1:-1]
-    tones = taper * np.exp(2j * np.pi * np.outer(frequency_hz / WORKING_HZ, np.arange(n)))
-    tones /= band.gain(frequency_hz)[:, None] * np.sqrt(len(tones) * taper @ taper)
-    density = np.square(changes_mv @ np.vstack([tones.real, tones.imag]).T).sum(axis=2)
-    gain = band.gain(np.abs(np.fft.fftfreq(2 * n, 1 / WORKING_HZ)))
-    return density[:, :, None] * np.square(np.abs(np.fft.fft(filters[:2], 2 * n)) * gain).mean(1)
+def noise_percent(variations: Sequence[Variation]) -> float:
+    """The share of noise in the variance of w1 or of w2, whichever is larger."""
+    sums = sum(variation.sums.sum(axis=(0, 3)) for variation in variations)
+    assert isinstance(sums, np.ndarray)
+    return float(np.clip(100 * sums[:, _NOISE] / sums[:, _ALL], 0, 100).max())
 
 
 def v_index(variations: Sequence[Variation], lead: int | None = None) -> VIndex | Unknown:
-    """Of one lead or of all, less the noise. The interval is Fieller's, over blocks of beats."""
+    """Of one lead or of all, less the noise. The interval is Fieller's, over blocks of beats, and
+    includes the error of the noise's estimate."""
     if not variations:
-        return Unknown(f"it needs {MIN_BEATS} usable beats at a steady rate, whose T waves vary")
+        return TOO_FEW_BEATS
     leads = slice(None) if lead is None else slice(lead, lead + 1)
     sums = np.concatenate([variation.sums[..., leads].sum(axis=3) for variation in variations])
-    own, noise = sums[:, :, 0] - sums[:, :, 1], sums[:, :, 1].mean(axis=0)
-    w1, w2 = own.mean(axis=0)
-    covariance = np.cov(own.T) / len(own) + _NOISE_UNCERTAINTY**2 * np.outer(noise, noise)
-    freedom = len(own) - 1
+    hearts_own = sums[:, :, _ALL] - sums[:, :, _NOISE]
+    variances = hearts_own.mean(axis=0)
+    noise_errors = sums[:, :, _NOISE_ERROR].mean(axis=0)
+    covariance = np.cov(hearts_own.T) / len(sums) + np.diag(noise_errors**2)
+    freedom = len(sums) - 1
     student = 1.96 + 2.37 / freedom + 3.9 / freedom**2  # within 1% of the 97.5% point
-    (a, b), (_, c) = np.outer((w1, w2), (w1, w2)) - student**2 * covariance
-    if w1 > 0 and w2 > 0 and a > 0:
-        reach = np.sqrt(max(b * b - a * c, 0))
-        value, low, high = np.sqrt([w2 / w1, max(b - reach, 0) / a, (b + reach) / a]).tolist()
-        if high - low <= max(_WIDEST_INTERVAL_MS, _WIDEST_INTERVAL_SHARE * value):
-            return VIndex(value, low, high)
-    return Unknown("the T waves vary too little beside the noise, for this number of beats")
+    if (variances <= student * np.sqrt(np.diag(covariance))).any():
+        return Unknown("noise could explain how the T waves vary")
+    # The limits of V squared are the roots of a x² - 2 b x + c.
+    (a, b), (_, c) = np.outer(variances, variances) - student**2 * covariance
+    reach = np.sqrt(max(b * b - a * c, 0))
+    squares_ms2 = [variances[_W2] / variances[_W1], max(b - reach, 0) / a, (b + reach) / a]
+    found = VIndex(*np.sqrt(squares_ms2).tolist())
+    widest_ms = max(_WIDEST_INTERVAL_MS, _WIDEST_INTERVAL_SHARE * found.value_ms)
+    if found.high_ms - found.low_ms > widest_ms:
+        return Unknown("the T waves vary too little beside the noise, for this number of beats")
+    return found

@@ -11,10 +11,13 @@ from .statistics import straight_line
 
 Function = Callable[[np.ndarray], np.ndarray]
 MIN_RR_RANGE_MS = 60.0
+"""It moves QT by about 10 ms, which stands above QT's own drift."""
 _REFERENCE_RR_MS = 1000.0
 _FURTHEST_EXTRAPOLATION_MS = 250.0
 _STEP = 1e-6
+"""For derivatives by differences."""
 STEEPEST_SLOPE = {"qt": 0.7, "tpe": 0.3}
+"""Three times a usual slope of QT, and more for Tpe: beyond it the marks have jumped."""
 
 
 def _same(values: np.ndarray) -> np.ndarray:
@@ -58,6 +61,7 @@ class Curve:
             return 1000 * form.outer(self.b + self.a * form.inner(np.divide(rr_ms, 1000)))
 
     def slope(self, rr_ms: np.ndarray | float) -> np.ndarray:
+        """In ms per ms of RR."""
         return self.value_ms(rr_ms + 0.5) - self.value_ms(rr_ms - 0.5)
 
     def corrected_ms(self, interval_ms: np.ndarray, rr_ms: np.ndarray) -> np.ndarray | Unknown:
@@ -75,6 +79,7 @@ def why_too_steep(name: str, slope: float) -> Unknown | None:
 
 
 def central_range(values: np.ndarray) -> tuple[float, float]:
+    """Where nine tenths of the values lie."""
     low, high = np.percentile(values, [5, 95])
     return float(low), float(high)
 

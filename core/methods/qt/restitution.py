@@ -10,11 +10,17 @@ from .regression import MIN_RR_RANGE_MS, Curve, best_curve, central_range, why_t
 from .series import Span
 from .statistics import straight_line
 
-MIN_RESTITUTION_BEATS, MIN_TQ_SD_MS = 30, 5.0
+MIN_RESTITUTION_BEATS = 30
+MIN_TQ_SD_MS = 5.0
+"""Less is the error of the marks."""
 MIN_CURVE_BEATS = 200
-STABLE_S, STABLE_CHANGE = 150, 0.05
+STABLE_S = 150
+"""The time that repolarization takes to adapt (Laguna et al. 2016, III-C1)."""
+STABLE_CHANGE = 0.05
 MIN_LEVEL_DISTANCE_MS = 100.0
-_BLOCK_S, _MIN_BLOCK_BEATS = 30, 12
+_BLOCK_S = 30
+"""Long enough to average out breathing."""
+_MIN_BLOCK_BEATS = 12
 _MIN_CURVE_R2 = 0.1
 
 
@@ -55,10 +61,10 @@ def stable_delta_alpha(span: Span) -> float | Unknown:
     A half minute is stable if it ends `STABLE_S` in which the mean RR of no two differs by more
     than `STABLE_CHANGE`.
     """
-    unknown = f"two stable heart rates, {MIN_LEVEL_DISTANCE_MS:g} ms apart in RR"
+    needs = f"two stable heart rates, {MIN_LEVEL_DISTANCE_MS:g} ms apart in RR"
     n_blocks = STABLE_S // _BLOCK_S
     if span.duration_s < 2 * STABLE_S:
-        return Unknown(f"it needs {unknown}")
+        return Unknown(f"it needs {needs}")
     rr_ms, tpe_ms = (span.block_means_ms(n, _BLOCK_S, _MIN_BLOCK_BEATS) for n in ("rr", "tpe"))
     recent_ms = sliding_window_view(rr_ms, n_blocks)
     rr_ms, tpe_ms = rr_ms[n_blocks - 1 :], tpe_ms[n_blocks - 1 :]
@@ -71,4 +77,4 @@ def stable_delta_alpha(span: Span) -> float | Unknown:
         if distance_ms >= MIN_LEVEL_DISTANCE_MS:
             slope = float((tpe_ms[slow].mean() - tpe_ms[fast].mean()) / distance_ms)
             return why_too_steep("tpe", slope) or slope
-    return span.lacking(unknown)
+    return span.lacking(needs)

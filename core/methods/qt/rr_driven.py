@@ -16,9 +16,13 @@ from .statistics import is_white
 from .variability import spectrum, why_rr_is_fixed
 
 MIN_MODEL_BEATS = 200
-_MOST_TAPS, _MOST_NOISE_ORDER = 6, 12
+_MOST_TAPS = 6
+"""Of the quick response to RR. What is slower goes through a pole."""
+_MOST_NOISE_ORDER = 12
 _DECAYS_BEATS = np.array([1.5, 3, 6, 12, 24, 48])
+"""The time constants that are tried for the slow pole."""
 _ROUNDS = 3
+"""Of fitting the filter and the noise in turn."""
 _WHITENESS_LAGS = 24
 _TINY_MS2 = 1e-9
 
@@ -32,6 +36,7 @@ class Split:
 
 
 def split_variability(epoch: Span, name: str) -> Split | Unknown:
+    """Of the interval `name`, in a steady epoch."""
     rr_ms, values_ms = epoch.kept_ms("rr"), epoch.kept_ms(name)
     values_ms = np.where(np.isfinite(rr_ms), values_ms, np.nan)
     if np.isfinite(values_ms).sum() < MIN_MODEL_BEATS:

@@ -1,6 +1,7 @@
 """The beat-to-beat series of a recording, cleared of outliers, and spans of them."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,10 +22,15 @@ TITLES = {
     "tq": "TQ",
     "rr": "RR",
 }
-_LEVEL_REACH, _SPREAD_REACH = 10, 30
+_LEVEL_REACH = 10
+"""Beats on either side that give the running median."""
+_SPREAD_REACH = 30
+"""Those that give the running deviation from it."""
 _MAD_TO_SD = 1.4826
 _NEVER_AN_OUTLIER_MS = 10.0
+"""Or a very quiet series would lose its true variation."""
 _NEVER_AN_RR_OUTLIER = 0.2
+"""As a share of RR: breathing alone can do as much."""
 
 
 def outliers(values: np.ndarray, n_mads: float, spared: float | np.ndarray) -> np.ndarray:
@@ -51,19 +57,22 @@ class Series:
         confidence: np.ndarray,
         fs_hz: float,
         settings: QtSettings,
+        by_hand: np.ndarray | bool = False,
+        qt_limits_ms: tuple[float, float] = PLAUSIBLE_QT_MS,
     ) -> None:
+        """`by_hand` flags the beats whose marks a reader has set, which are never outliers."""
         self.time_s, self.fs_hz, self.settings = beats.time_s, fs_hz, settings
         self.excluded, self.ectopic = excluded, beats.is_ectopic & ~excluded
         qt_ms = intervals.qt_ms
-        plausible = (qt_ms >= PLAUSIBLE_QT_MS[0]) & (qt_ms <= PLAUSIBLE_QT_MS[1])
+        plausible = (qt_ms >= qt_limits_ms[0]) & (qt_ms <= qt_limits_ms[1])
         self.usable = usable & plausible
         doubtful = (beats.label == UNCLASSIFIED) | (confidence < LEAST_CONFIDENCE)
-        self.trusted = plausible & ~excluded & (self.ectopic | ~doubtful)
+        self.trusted = plausible & ~excluded & ~beats.second_shape & (self.ectopic | ~doubtful)
         """The beats, ectopic ones too, whose QT can be believed."""
         # A few deep breaths may pass for irregular, and to drop them would bias the variability.
         self.irregular = running_median(beats.irregular.astype(float), _SPREAD_REACH) > 0.5
         self._normal = (beats.label == NORMAL) & ~excluded
-        self._intervals = intervals
+        self._intervals, self._by_hand = intervals, by_hand
         self._kept: dict[str, np.ndarray] = {}
 
     def measured_ms(self, name: str) -> np.ndarray:
@@ -82,7 +91,10 @@ class Series:
             spared_ms: float | np.ndarray = _NEVER_AN_OUTLIER_MS
             if name in ("rr", "tq"):
                 spared_ms = _NEVER_AN_RR_OUTLIER * self.measured_ms("rr")
-            values_ms[outliers(values_ms, self.settings.outlier_mads, spared_ms)] = np.nan
+            is_outlier = outliers(values_ms, self.settings.outlier_mads, spared_ms)
+            if name != "rr":
+                is_outlier &= np.logical_not(self._by_hand)
+            values_ms[is_outlier] = np.nan
             self._kept[name] = values_ms
         return self._kept[name]
 
@@ -115,6 +127,12 @@ class Span:
         first_ms, second_ms = self.kept_ms(first), self.kept_ms(second)
         both = np.isfinite(first_ms + second_ms)
         return first_ms[both], second_ms[both]
+
+    def even_parts(self, about_s: float, shortest_s: float) -> list["Span"]:
+        """The span cut into equal parts of about this length. It must hold one."""
+        n_parts = min(max(round(self.duration_s / about_s), 1), int(self.duration_s // shortest_s))
+        edges_s = np.linspace(self.start_s, self.end_s, n_parts + 1).tolist()
+        return [Span(self.series, *ends_s) for ends_s in pairwise(edges_s)]
 
     def windows(self, length_s: float, step_s: float) -> list["Span"]:
         """Whole windows only, but for a last one that lacks under a second."""

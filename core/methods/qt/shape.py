@@ -4,13 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...conditioning.interpolation import sample_at
 from ...errors import Unknown
 
 MIN_T_UV = 50.0
 MIN_SHAPE_BEATS = 60
 _WAVELET_S = 0.04
+"""The scale of the Mexican hat, about that of a T wave's top."""
 _WAVELET_REACH = 3
+"""In scales on either side."""
 _SEARCH_S = 0.05
+"""How far a beat's top may lie from the typical one."""
+_NEAR_QRS_SHARE = 0.3
+"""In this first part of the window the transform still answers to the QRS complex."""
+_CLEAR_TOP_SHARE = 0.9
 REACH_S = 0.25
 """How much signal is needed beyond the ends of the T waves."""
 
@@ -37,7 +44,7 @@ def measure_shape(
     transform = np.convolve(lead_mv, mexican_hat - mexican_hat.mean(), "same")
 
     def cut(signal: np.ndarray, at_s: np.ndarray) -> np.ndarray:
-        return _between_samples(signal, fs_hz * (beat_s[:, None] + at_s))
+        return sample_at(signal[None], fs_hz * (beat_s[:, None] + at_s))[:, 0]
 
     waves_mv, transforms = cut(lead_mv, offsets_s), cut(transform, offsets_s)
     whole = np.isfinite(waves_mv).all(axis=1) & np.isfinite(transforms).all(axis=1)
@@ -51,27 +58,18 @@ def measure_shape(
     waves_mv /= np.maximum(np.linalg.norm(waves_mv, axis=1, keepdims=True), 1e-9)
     correlations = np.sum(waves_mv[1:] * waves_mv[:-1], axis=1)[neighbours]
 
-    # Early in the window the transform still answers to the QRS complex.
-    typical = np.median(transforms[whole], axis=0) * (offsets_s > np.quantile(offsets_s, 0.3))
+    past_qrs = offsets_s > np.quantile(offsets_s, _NEAR_QRS_SHARE)
+    typical = np.median(transforms[whole], axis=0) * past_qrs
     top = np.abs(typical).argmax()
     near_s = offsets_s[top] + np.arange(-_SEARCH_S, _SEARCH_S, 1 / fs_hz)
     heights, places = _tops(np.sign(typical[top]) * cut(transform, near_s)[whole])
-    if len(heights) < 0.9 * whole.sum() or heights.mean() <= 0:
+    if len(heights) < _CLEAR_TOP_SHARE * whole.sum() or heights.mean() <= 0:
         return Unknown("it needs a T wave with one clear top")
     return ShapeVariability(
         decorrelation_pct=100 * max(1 - float(correlations.mean()), 0),
         amplitude_pct=float(100 * heights.std(ddof=1) / heights.mean()),
         time_ms=float(1000 * places.std(ddof=1) / fs_hz),
     )
-
-
-def _between_samples(signal: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """By cubic interpolation: a straight line would put ripples on the top of a wave."""
-    inside = (places >= 1) & (places < len(signal) - 2)
-    at = np.where(inside, places, 1).astype(int)
-    u = np.where(inside, places - at, np.nan)
-    a, b, c, d = (signal[at + shift] for shift in (-1, 0, 1, 2))
-    return b + u / 2 * (c - a + u * (2 * a - 5 * b + 4 * c - d + u * (3 * (b - c) + d - a)))
 
 
 def _tops(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+Z_95 = 1.96
+"""Standard errors from a value to either end of its 95% interval."""
 _WHITENESS_LEVEL = 0.01
 
 
@@ -30,6 +32,7 @@ def are_chance(correlations: np.ndarray, n_pairs: int | np.ndarray, n_fitted: in
 
 
 def is_white(residuals: np.ndarray, n_lags: int, n_fitted: int = 0) -> bool:
+    """Whether the autocorrelations at lags 1 to `n_lags` could be chance."""
     covariance = autocovariance(residuals, n_lags + 1)
     known = np.isfinite(residuals).astype(int)
     n_pairs = np.correlate(np.pad(known, (0, n_lags)), known)[1:]
@@ -41,3 +44,12 @@ def straight_line(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
     x, y = x - x.mean(), y - y.mean()
     slope = float(x @ y / (x @ x))
     return slope, min(slope * float(x @ y / (y @ y)), 1.0) if y.any() else 0.0
+
+
+def moving_mean(values: np.ndarray, length: int) -> np.ndarray:
+    """Centred, over the values that are there; NaN where none is."""
+    known, window = np.isfinite(values), np.ones(min(length, len(values)))
+    counts = np.convolve(known, window, "same")
+    return np.convolve(np.where(known, values, 0), window, "same") / np.where(
+        counts, counts, np.nan
+    )

@@ -9,21 +9,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import Unknown
-from .adaptation import DECAYS_S, Adaptation
+from .adaptation import DECAYS_S, Adaptation, exponential_t90_s
 from .regression import STEEPEST_SLOPE
-from .statistics import autocovariance
+from .statistics import Z_95, autocovariance
 
 STEP_S = 10
 _LEVEL, _GAIN, _LOG_DECAY, _INSTANT = range(4)
 _WANDER_PER_ROOT_S = np.array([0.15, 0.004, 0.03, 0.003])
+"""The SD by which each state moves in a second; the level is in ms. Chosen on simulated tilts,
+so that a lag which changes between one tilt and the next is followed."""
 _SPREAD = np.array([15.0, 0.4, 1.0, 0.2])
 """How far each state may come to lie from the whole fit's value, as an SD."""
 _LOG_DECAYS = np.log(DECAYS_S)
-_MOST_ROUNDS, _LARGEST_MOVE, _SETTLED = 5, 0.7, 0.05
+_MOST_ROUNDS = 5
+_LARGEST_MOVE = 0.7
+"""Of the log decay in a round: a factor of 2, beyond which the model is far from linear."""
+_SETTLED_MOVE = 0.05
 _NOISE_LAG_S = 5
 _LEAST_NOISE_MS2 = 0.25
-_WIDEST_LAG_ERROR, _WIDEST_GAIN_ERROR = 0.35, 0.2
-_Z_95 = 1.96
+_WIDEST_LAG_ERROR = 0.35
+"""A relative standard error that puts the 95% interval at half and twice the lag."""
+_WIDEST_GAIN_ERROR = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +45,7 @@ class Track:
 
 
 def track_adaptation(whole: Adaptation) -> Track | Unknown:
+    """From the fit to the whole span, whose curve keeps its form."""
     if unknown := whole.why_not_following:
         return unknown
     model = _Model(whole)
@@ -51,7 +58,7 @@ def track_adaptation(whole: Adaptation) -> Track | Unknown:
         move[:, _LOG_DECAY] = move[:, _LOG_DECAY].clip(-_LARGEST_MOVE, _LARGEST_MOVE)
         state += move
         state[:, _LOG_DECAY] = state[:, _LOG_DECAY].clip(_LOG_DECAYS[0], _LOG_DECAYS[-1])
-        if np.percentile(np.abs(move[:, _LOG_DECAY]), 95) < _SETTLED:
+        if np.percentile(np.abs(move[:, _LOG_DECAY]), 95) < _SETTLED_MOVE:
             break
 
     error, seen = np.sqrt(variance), information[:, _LEVEL, _LEVEL] > 0
@@ -61,8 +68,8 @@ def track_adaptation(whole: Adaptation) -> Track | Unknown:
     has_lag = has_slope & (error[:, _LOG_DECAY] < _WIDEST_LAG_ERROR)
     if not has_slope.any():
         return Unknown("it needs more change of heart rate to follow the lag over time")
-    decays_s = np.exp(state[:, _LOG_DECAY] + np.outer([0, -_Z_95, _Z_95], error[:, _LOG_DECAY]))
-    lags_s = np.maximum(decays_s * np.log(10 * (1 - state[:, _INSTANT].clip(0, 0.9))), 1)
+    decays_s = np.exp(state[:, _LOG_DECAY] + np.outer([0, -Z_95, Z_95], error[:, _LOG_DECAY]))
+    lags_s = exponential_t90_s(decays_s, state[:, _INSTANT])
     t90_s, low_s, high_s = np.where(has_lag & (lags_s[0] <= len(whole.taps)), lags_s, np.nan)
     time_s = whole.history.time_s[0] + STEP_S * (np.arange(model.n_steps) + 0.5)
     return Track(time_s, t90_s, low_s, high_s, np.where(has_slope, slope, np.nan))
@@ -78,9 +85,9 @@ class _Model:
         self._step = ((history.time_s[rows] - history.time_s[0]) // STEP_S).astype(int)
         self.n_steps = int(self._step[-1]) + 1
         # The last tap stands for all that is older, so that a slow decay is not cut short.
-        banks = -np.diff(np.exp(-np.arange(history.n_taps) / DECAYS_S[:, None]), append=0)
-        self._averaged_ms = np.empty((len(banks), len(rows)), np.float32)
-        for averaged_ms, taps in zip(self._averaged_ms, banks, strict=True):
+        memories = -np.diff(np.exp(-np.arange(history.n_taps) / DECAYS_S[:, None]), append=0)
+        self._averaged_ms = np.empty((len(memories), len(rows)), np.float32)
+        for averaged_ms, taps in zip(self._averaged_ms, memories, strict=True):
             averaged_ms[:] = history.averaged_rr_ms(taps)[rows]
         compensated_ms = history.averaged_rr_ms(whole.taps)
         residual_ms = history.interval_ms - whole.curve.value_ms(compensated_ms)
@@ -122,17 +129,17 @@ def smooth(
     """Kalman's filter, then the smoother of Rauch, Tung and Striebel: step x state means and
     variances. Each state decays towards 0 and gains the variance `wander` a step, such that it
     has the variance `spread` in the long run."""
-    kept = np.sqrt(1 - wander / spread)
-    kept_twice, noise = np.outer(kept, kept), np.diag(wander)
+    transition = np.sqrt(1 - wander / spread)
+    transition_twice, noise = np.outer(transition, transition), np.diag(wander)
     means, covariances, precisions = np.empty_like(evidence), *np.empty((2, *information.shape))
-    mean, covariance = np.zeros(len(kept)), np.diag(spread)
+    mean, covariance = np.zeros(len(transition)), np.diag(spread)
     for k in range(len(evidence)):
-        precisions[k] = precision = np.linalg.inv(kept_twice * covariance + noise)
+        precisions[k] = precision = np.linalg.inv(transition_twice * covariance + noise)
         covariances[k] = covariance = np.linalg.inv(precision + information[k])
-        means[k] = mean = covariance @ (precision @ (kept * mean) + evidence[k])
-    gains = (covariances[:-1] * kept) @ precisions[1:]
-    means[:-1] -= (gains @ (kept * means[:-1])[..., None])[..., 0]
-    covariances[:-1] -= gains @ (kept[:, None] * covariances[:-1])
+        means[k] = mean = covariance @ (precision @ (transition * mean) + evidence[k])
+    gains = (covariances[:-1] * transition) @ precisions[1:]
+    means[:-1] -= (gains @ (transition * means[:-1])[..., None])[..., 0]
+    covariances[:-1] -= gains @ (transition[:, None] * covariances[:-1])
     for k in range(len(gains) - 1, -1, -1):
         means[k] += gains[k] @ means[k + 1]
         covariances[k] += gains[k] @ covariances[k + 1] @ gains[k].T

@@ -1,26 +1,32 @@
 """Beat-to-beat variability in steady epochs (Laguna et al. 2016, section III-C2)."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import TypeVar
 
 import numpy as np
 
-from ...errors import Unknown
+from ...errors import Unknown, known
 from .series import Span
 from .statistics import autocovariance
 
-T = TypeVar("T")
-MIN_EPOCH_BEATS, MIN_EPOCH_S, MIN_KEPT_SHARE = 80, 100, 0.7
-STEADY_CHANGE, SETTLING_S = 0.2, 120
-MIN_RR_SD_MS, LARGEST_QT_JUMP_MS = 3.0, 30.0
+MIN_EPOCH_BEATS = 80
+MIN_EPOCH_S = 100
+"""Four cycles at the lower edge of the LF band."""
+MIN_KEPT_SHARE = 0.7
+STEADY_CHANGE = 0.2
+"""The range of the mean RR per half minute, as a share of its middle."""
+SETTLING_S = 120
+"""QT is still adapting for so long after a change of rate."""
+MIN_RR_SD_MS = 3.0
+"""Less is a pacemaker, or the error of the beats' times."""
+LARGEST_QT_JUMP_MS = 30.0
+"""Between half minutes of steady rate: a T end that has flipped to another wave."""
 BANDS_HZ = {"vlf": (0.0, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
 FREQUENCIES_HZ = np.linspace(0, 0.5, 201)
-_BLOCK_S, _MIN_BLOCK_BEATS = 30, 8
+_BLOCK_S = 30
+_MIN_BLOCK_BEATS = 8
 _LONGEST_LAG_S = 75
+"""Of the autocovariance: a quarter of an epoch, which resolves 0.013 Hz."""
 _LEAST_QT_SD_MS = 1e-3
 
 
@@ -37,6 +43,7 @@ class Variability:
     """In ms² per Hz, at `FREQUENCIES_HZ`."""
 
     def power_ms2(self, band: str) -> float:
+        """In one of `BANDS_HZ`."""
         low_hz, high_hz = BANDS_HZ[band]
         inside = np.abs(FREQUENCIES_HZ - (low_hz + high_hz) / 2) < (high_hz - low_hz) / 2 + 1e-9
         return float(np.trapezoid(self.spectrum[inside], FREQUENCIES_HZ[inside]))
@@ -49,18 +56,7 @@ def steady_epochs(span: Span) -> list[Span] | Unknown:
         return Unknown(f"it needs {MIN_EPOCH_S} s")
     if span.series.fs_hz < settings.min_sampling_hz:
         return Unknown(f"it needs a sampling rate of {settings.min_sampling_hz:g} Hz")
-    n_epochs = max(round(span.duration_s / settings.epoch_s), 1)
-    n_epochs = min(n_epochs, int(span.duration_s // MIN_EPOCH_S))
-    edges_s = np.linspace(span.start_s, span.end_s, n_epochs + 1).tolist()
-    epochs = (Span(span.series, *ends_s) for ends_s in pairwise(edges_s))
-    return known(map(_steady_part, epochs))
-
-
-def known(values: Iterable[T | Unknown]) -> list[T] | Unknown:
-    """Those that are known; if none is, the commonest reason. There must be a value."""
-    values = list(values)
-    found = [value for value in values if not isinstance(value, Unknown)]
-    return found or Counter(v for v in values if isinstance(v, Unknown)).most_common(1)[0][0]
+    return known(map(_steady_part, span.even_parts(settings.epoch_s, MIN_EPOCH_S)))
 
 
 def _steady_part(epoch: Span) -> Span | Unknown:
@@ -70,7 +66,8 @@ def _steady_part(epoch: Span) -> Span | Unknown:
     levels_ms = with_past.block_means_ms("rr", _BLOCK_S, _MIN_BLOCK_BEATS)
     n_blocks, parts = len(levels_ms) - n_before, []
     for first in range(n_blocks):
-        highest_ms, lowest_ms = (f.accumulate(levels_ms[first:]) for f in (np.fmax, np.fmin))
+        highest_ms = np.fmax.accumulate(levels_ms[first:])
+        lowest_ms = np.fmin.accumulate(levels_ms[first:])
         strayed = highest_ms - lowest_ms > STEADY_CHANGE * (highest_ms + lowest_ms) / 2
         # A change has mostly begun in the block before the one that shows it.
         stop = first + int(strayed.argmax()) - n_before - 1 if strayed.any() else n_blocks

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...analyses.columns import Column
+from ...analyses.registry import RECORD_MEASURES
 from ...errors import RepolarError
 from ...export.dictionary import TABLES
 from ...export.outputs import Outputs
@@ -91,6 +92,7 @@ def analyse_cohort(
         for kind, rows in contents.items()
     }
     notes = design.notes + _notes(cohort) + _mixed_readings(summary, cohort)
+    notes += _doubted_values(summary, cohort)
     tables["notes"] = pd.DataFrame({"note": notes}, dtype=object)
     explained = [(f"{PREFIX}{kind}", *column) for kind, own in columns.items() for column in own]
     tables["dictionary"] = pd.DataFrame(explained, columns=["table", *Column._fields])
@@ -131,6 +133,20 @@ def _notes(cohort: "Cohort") -> list[str]:
         ),
     }
     return [f"{text}: {flags.sum()}." for text, flags in kinds.items() if flags.any()]
+
+
+def _doubted_values(summary: "DataFrame", cohort: "Cohort") -> list[str]:
+    """They stay in the tests, since to drop them would select the records with large values."""
+    doubts = {measure.name: measure.doubt for measure in RECORD_MEASURES}
+    members, notes = summary[summary.record.isin(cohort.records.index)], []
+    for name, *_ in cohort.measures:
+        if (doubt := doubts.get(name, "")) in members:
+            doubted = members[name].notna() & (members[doubt].fillna("") != "")
+            if doubted.any():
+                notes.append(
+                    f"Records whose {name} counts, but is in doubt ({doubt}): {doubted.sum()}."
+                )
+    return notes
 
 
 def _mixed_readings(summary: "DataFrame", cohort: "Cohort") -> list[str]:

@@ -161,10 +161,12 @@ class TrendPlot(SavablePlot):
             self.say(f"The dominant T wave is empty: {reason.reason}.")
             return
         time_ms, wave_per_ms = wave
-        self._clear("Dominant T wave (1/s), by the time from QRS onset")
+        self._clear("Dominant T wave (1/s); dots are the weighted average")
         self._time_axis.is_clock = False
         self.setLimits(xMin=time_ms[0], xMax=time_ms[-1], minXRange=5)
         self._draw_curve(time_ms, 1000 * wave_per_ms, symbols=False)
+        if (average := morphology.dominant_t_wave(averaged=True)) is not None:
+            self.dots.setData(time_ms, 1000 * average[1])
         self.setRange(
             xRange=time_ms[[0, -1]],
             yRange=(min(0, 1000 * wave_per_ms.min()), 1000 * wave_per_ms.max()),

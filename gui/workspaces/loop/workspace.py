@@ -8,13 +8,13 @@ from PySide6.QtGui import QAction
 
 from ...commands.command import Command, in_groups
 from ...state.document import Document
+from ..reference_span import MARK_A_SPAN, reference_command
 from ..workspace import Workspace
 from . import pins
 from .panel import LoopPanel
 from .scene import OBLIQUE, PLANES, Camera
 from .state import LoopState
 
-_MARK_A_SPAN = "First mark a span: hold Shift and drag along the trace"
 _PICTURES = (
     ("loop", "the loops", "space"),
     ("planes", "the planes", "planes"),
@@ -93,13 +93,7 @@ class LoopWorkspace(Workspace[LoopPanel]):
             self._switch(
                 "relative", "Trend as the change from the reference span", button="Relative"
             ),
-            Command(
-                "loop_reference",
-                "Make the marked span the reference",
-                self._set_reference,
-                self.when.editable,
-                button="Set reference",
-            ),
+            reference_command("loop_reference", self.document),
         ]
         saves = [
             Command(
@@ -159,20 +153,9 @@ class LoopWorkspace(Workspace[LoopPanel]):
             e = results.episodes[selection.episode]
             span_s = (e.measured_start_s, e.measured_end_s) if measured else (e.start_s, e.end_s)
         if span_s is None:
-            self.document.told.emit(f"{_MARK_A_SPAN}, or choose an alternans episode.")
+            self.document.told.emit(f"{MARK_A_SPAN}, or choose an alternans episode.")
         else:
             self._state.pin(make(*span_s))
-
-    def _set_reference(self) -> None:
-        document, span_s = self.document, self.document.selection.range_s
-        if span_s is None:
-            document.told.emit(f"{_MARK_A_SPAN}.")
-            return
-        settings = document.settings
-        start_s, end_s = map(float, span_s)
-        section = replace(settings.morphology, reference_start_s=start_s, reference_end_s=end_s)
-        document.analyse(replace(settings, morphology=section))
-        document.told.emit(f"The reference span is {pins.span_text(start_s, end_s)}.")
 
     def _can_save(self, plot: str) -> bool:
         has_loop = self.built is not None and self.built.space.shown is not None

@@ -3,16 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QComboBox,
-    QSizePolicy,
-)
-
 from ....core.methods.qt.settings import BEST_LEAD
 from ....core.recording.leads import GLOBAL
 from ...state.document import Document
 from ...state.text import clock
+from ...widgets.charts.boxes import fill_box, make_box
 
 
 def change_settings(document: Document, **changes: Any) -> None:
@@ -28,24 +23,6 @@ def measure_selected_span(document: Document) -> None:
         )
     else:
         change_settings(document, start_s=float(span_s[0]), end_s=float(span_s[1]))
-
-
-def make_box(name: str) -> QComboBox:
-    box = QComboBox()
-    box.setAccessibleName(name)
-    box.setToolTip(name)
-    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-    return box
-
-
-def fill_box(box: QComboBox, titles: dict[str, str], chosen: str) -> None:
-    if [box.itemText(row) for row in range(box.count())] != list(titles.values()):
-        box.clear()
-        for key, title in titles.items():
-            box.addItem(title, key)
-        box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
-    box.setCurrentIndex(max(box.findData(chosen), 0))
 
 
 class ScopeBoxes:

@@ -1,9 +1,14 @@
-"""The views whose points are beats: the trend, the scatter plots, and one lead against all."""
+"""The views whose points are beats: the trend, exercise, the scatter plots, and one lead."""
+
+from dataclasses import replace
 
 import numpy as np
 
+from ....core.analyses.charts import Chart, Layer
+from ....core.analyses.qt.adaptation_measures import FITTED_QTC, qtc_measure
 from ....core.analyses.qt.dynamics import QtDynamics, qt_dynamics_of
-from ....core.analyses.qt.span_measures import FITTED_QTC, kept_measure, qtc_measure
+from ....core.analyses.qt.report import exercise_chart
+from ....core.analyses.qt.span_measures import STRETCHED_QT, kept_measure
 from ....core.errors import Unknown
 from ....core.kernels import running_median
 from ....core.methods.qt.corrections import FORMULAS
@@ -12,12 +17,19 @@ from ....core.methods.qt.restitution import qt_tq_restitution
 from ....core.methods.qt.series import TITLES
 from ....core.progress import Progress
 from ....core.recording.leads import GLOBAL
-from .content import Chart, Choices, Layer, Page, beat_numbers, over_time, read, read_all
+from ...widgets.charts.page import Page
+from ..views_panel import Choices
+from .content import READINGS, beat_numbers, over_time
 
 INTERVALS = {f"{name}_ms": kept_measure(name) for name in TITLES if name != "rr"}
-CORRECTED = {m.name: m for m in (*(qtc_measure(f, False) for f in FORMULAS), *FITTED_QTC)}
+DERIVED = {
+    m.name: m for m in (*(qtc_measure(f, False) for f in FORMULAS), *FITTED_QTC, STRETCHED_QT)
+}
+DIRECTED = ("qt_t90_acceleration_s", "qt_t90_deceleration_s")
 ADAPTING = {name: INTERVALS[name] for name in ("qt_ms", "tpe_ms")}
-_RATE_CHANGE_MS, _PHASE_REACH = 20, 7
+_RATE_CHANGE_MS = 20
+"""By so much RR must differ from the compensated RR for a beat to count as adapting."""
+_PHASE_REACH = 7
 
 
 def _measured_ms(dynamics: QtDynamics, name: str) -> np.ndarray:
@@ -54,19 +66,34 @@ def trend(dynamics: QtDynamics, choices: Choices, progress: Progress) -> Page:
                 layers.append(Layer("model", time_s, predicted_ms, "text", "line"))
         upper = over_time(dynamics, f"{TITLES[name]} trend", f"{TITLES[name]} (ms)", *layers)
     else:
-        measure = CORRECTED[choices.series]
+        measure = DERIVED[choices.series]
         if isinstance(values_ms := measure.compute(dynamics), Unknown):
             upper = Chart(measure.title, why_empty=values_ms)
         else:
-            layer = Layer(measure.title, time_s, values_ms, "t_wave", beats=beat_numbers(dynamics))
-            upper = over_time(dynamics, "QTc trend", "QTc (ms)", layer)
-    readings = read_all(dynamics, [choices.series if choices.series in INTERVALS else "qt_ms"])
+            layers = [
+                Layer(measure.title, time_s, values_ms, "t_wave", beats=beat_numbers(dynamics))
+            ]
+            interval = "QT" if measure is STRETCHED_QT else "QTc"
+            if measure is STRETCHED_QT:
+                layers.append(
+                    Layer("by the marks", time_s, dynamics.span.kept_ms("qt"), "muted", "faint")
+                )
+            upper = over_time(dynamics, f"{interval} trend", f"{interval} (ms)", *layers)
+    readings = READINGS.each(dynamics, [choices.series if choices.series in INTERVALS else "qt_ms"])
     for formula in (*FORMULAS, "individual"):
         readings += [
-            read(dynamics, f"qtc_{formula}_ms"),
-            read(dynamics, f"qtc_{formula}_compensated_ms", "    compensated"),
+            READINGS.one(dynamics, f"qtc_{formula}_ms"),
+            READINGS.one(dynamics, f"qtc_{formula}_compensated_ms", "    compensated"),
         ]
     return Page((upper, over_time(dynamics, "RR trend", "RR (ms)", *rr_layers)), readings)
+
+
+def exercise(dynamics: QtDynamics, choices: Choices, progress: Progress) -> Page:
+    upper = exercise_chart(dynamics)
+    lower = over_time(dynamics, "RR trend", "RR (ms)", *_trend_layers(dynamics, "rr", "p_wave"))
+    names = ["qt_exercise_lag_s", "qt_recovery_lag_s", *DIRECTED]
+    charts = upper, replace(lower, x_range=upper.x_range or lower.x_range)
+    return Page(charts, READINGS.each(dynamics, names))
 
 
 def _curve_layer(curve: Curve, rr_ms: np.ndarray) -> Layer:
@@ -105,7 +132,7 @@ def scatter(dynamics: QtDynamics, choices: Choices, progress: Progress) -> Page:
         after = Chart("Compensated", "Compensated RR (ms)", y_label, layers)
     names = [f"{name}_rr_function", f"{name}_residual_ms", f"{name}_t90_s", "qt_rr_slope"]
     names += ["delta_alpha_compensated", "delta_alpha_stable", "qt_tq_slope", "qt_tq_r2"]
-    return Page((before, after, _restitution(dynamics)), read_all(dynamics, names))
+    return Page((before, after, _restitution(dynamics)), READINGS.each(dynamics, names))
 
 
 def _restitution(dynamics: QtDynamics) -> Chart:
@@ -143,5 +170,8 @@ def leads(dynamics: QtDynamics, choices: Choices, progress: Progress) -> Page:
     names = [choices.series, "qt_t90_s", "qt_rr_slope", "tpe_t90_s", "delta_alpha_compensated"]
     readings = []
     for measure in (*names, "qtvi"):
-        readings += [read(multi, measure), read(single, measure, f"    lead {lead}")]
+        readings += [
+            READINGS.one(multi, measure),
+            READINGS.one(single, measure, f"    lead {lead}"),
+        ]
     return Page((both, over_time(dynamics, "Difference", "Δ (ms)", gap)), readings)

@@ -15,7 +15,7 @@ from qt_truth import TILT
 from repolar.core import Project, simulate
 from repolar.core.export.tables import qt_table
 from repolar.gui.widgets.plot_export import save_plot
-from repolar.gui.workspaces.qt.chart_plot import inside
+from repolar.gui.widgets.plots import inside
 from repolar.gui.workspaces.qt.views import VIEWS
 
 SHORT_TILT = replace(

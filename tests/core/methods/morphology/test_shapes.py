@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from repolar.core.conditioning.interpolation import sample_at
 from repolar.core.methods.morphology import indices as ix
-from repolar.core.methods.morphology.sampling import by_group, median_beats, median_of, sample_at
+from repolar.core.methods.morphology.sampling import by_group, median_beats, median_of
 from repolar.core.methods.morphology.shapes import NEEDS, measure_shapes, qt_dispersion
 from repolar.core.methods.morphology.space import LeadSpace
 
@@ -153,7 +154,7 @@ def test_a_missing_mark_empties_only_what_needs_it():
     marks[0, 6] = np.nan
     whole, found = shapes(irregular_beat(3, 3)), shapes(irregular_beat(3, 3), marks=marks)
     lost = {name for name in NEEDS if np.isnan(found[name]) and not np.isnan(whole[name])}
-    assert lost == {"t_width_ms", "t_time_ratio", "t_area_ratio"}
+    assert lost == {"t_width_ms", "t_time_ratio", "t_area_ratio", "t_ratio_21_xyz_percent"}
     marks[0, 8] = np.nan
     assert np.isnan([shapes(irregular_beat(3, 3), marks=marks)[name] for name in NEEDS]).all()
 
@@ -195,3 +196,20 @@ def test_a_median_beat_ignores_an_artefact():
     median_mv, median_marks = median_beats(signal_mv, marks[:, 4], marks, np.array([[0, 1, 2]]))
     found, clean = shapes(median_mv, marks=median_marks), shapes(beat_mv)
     np.testing.assert_allclose([found[n] for n in NEEDS], [clean[n] for n in NEEDS], rtol=1e-4)
+
+
+def test_the_average_dominant_wave_and_its_factors_follow_equations_11_and_12():
+    st_t_mv = np.random.default_rng(0).normal(0.2, 0.3, (1, 5, 65))
+    st_t_mv[:, :, [0, -1]] = 0
+    step_ms, x = 4.0, st_t_mv[0]
+    wave = np.ones(65) @ x.T @ x
+    wave /= step_ms * wave.sum()
+    np.testing.assert_allclose(ix.average_t_wave(st_t_mv, np.array([256.0]))[0], wave)
+    np.testing.assert_allclose(ix.integral(st_t_mv, np.array([256.0]))[0], x.sum(1) / wave.sum())
+
+
+def test_the_ratio_in_x_y_z_counts_from_t_onset():
+    turn = np.linspace(0, 2 * np.pi, 2001)
+    loop = np.array([np.cos(turn), 0.3 * np.sin(turn), 0 * turn])
+    loop[2, :900] = 5
+    assert ix.roundness_percent(loop[None], np.array([0.5]))[0] == pytest.approx(9, rel=0.01)

@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from qt_truth import REST, arx_minute, ideal_span, span_of
+from qt_truth import REST, arx_minute, coloured, ideal_span, span_of
 
-from repolar.core.methods.qt.arx import cancelled, fit_arx
-from repolar.core.methods.qt.instability import judge, judge_minutes, search_orders
+from repolar.core import Unknown
+from repolar.core.methods.qt.arx import Arx, cancelled, fit_arx
+from repolar.core.methods.qt.instability import judge, judge_minutes, search_orders, unstable_excess
 from repolar.core.methods.qt.settings import QtSettings
+from repolar.core.methods.qt.surrogates import stable_surrogates
 
 
 @given(
@@ -67,3 +69,38 @@ def test_ectopic_beats_stay_in_and_a_gap_gives_no_verdict():
     broken = judge_minutes(span_of(span.time_s[there], span.series.measured_ms("qt")[there]))
     assert "without a gap" in broken[1].verdict.reason
     assert broken[1].models() == []
+
+
+def test_an_order_with_a_cancelled_pole_is_set_aside():
+    a = -np.poly([1.2, 0.5, -0.7])[1:]
+    assert Arx(a, np.poly([0.1, 0.9]), np.zeros(1)).is_unstable(0.05)
+    assert not Arx(a, np.poly([0.1, 0.52]), np.zeros(1)).is_unstable(0.05)
+
+
+def excess(size, noise_ms, drift_ms, n_minutes):
+    rng, verdicts = np.random.default_rng(0), []
+    for _ in range(n_minutes):
+        pole = size * np.exp(1j * rng.uniform(0.3, 2.8))
+        qt_ms, rr_ms = arx_minute(rng, [pole, pole.conj()], noise_ms)
+        verdicts.append(
+            judge(qt_ms + coloured(rng, len(qt_ms), drift_ms, 0.98), rr_ms, QtSettings())
+        )
+    return unstable_excess([verdict for verdict in verdicts if not isinstance(verdict, Unknown)])
+
+
+@pytest.mark.parametrize(("noise_ms", "drift_ms"), [(1, 0), (3, 0), (5, 0), (2, 3)])
+def test_the_excess_is_near_zero_for_stable_systems_and_finds_unstable_ones(noise_ms, drift_ms):
+    stable, unstable = excess(0.7, noise_ms, drift_ms, 40), excess(1.04, noise_ms, drift_ms, 12)
+    assert abs(stable.value) <= min(2 * stable.error, 1.5)
+    assert unstable.value + unstable.of_surrogates > 9
+    assert unstable.value > (7 if noise_ms < 3 else 3)
+
+
+def test_a_surrogate_keeps_the_noise_and_loses_the_growth():
+    poles = [1.05 * np.exp(2j), 1.05 * np.exp(-2j)]
+    qt_ms, rr_ms = arx_minute(np.random.default_rng(0), poles, noise_ms=1.5)
+    real = fit_arx(qt_ms, rr_ms, 2)
+    for surrogate_ms in stable_surrogates(qt_ms, rr_ms, real):
+        model = fit_arx(surrogate_ms, rr_ms, 2)
+        assert np.abs(model.poles) == pytest.approx(1 / 1.05, abs=0.005)
+        assert model.error_ms2 == pytest.approx(real.error_ms2, rel=0.15)

@@ -4,20 +4,20 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from .chart_plot import ChartPlot
-from .content import TIME, Chart
-from .views import SCATTER, View
+from ....core.analyses.charts import TIME, Chart
+from .page import Cell
+from .plot import ChartPlot
 
 
 class Canvas(QWidget):
-    def __init__(self, view: View) -> None:
+    def __init__(self, cells: tuple[Cell, ...], same_scales: bool = False) -> None:
         super().__init__()
-        self._view = view
-        self.charts = [ChartPlot(self) for _ in view.cells]
+        self._same_scales = same_scales
+        self.charts = [ChartPlot(self) for _ in cells]
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(2)
-        for chart, (row, column, n_rows, n_columns) in zip(self.charts, view.cells, strict=True):
+        for chart, (row, column, n_rows, n_columns) in zip(self.charts, cells, strict=True):
             grid.addWidget(chart.plot, row, column, n_rows, n_columns)
             chart.view.sigXRangeChanged.connect(self._share_time)
         for row in range(grid.rowCount()):
@@ -29,7 +29,7 @@ class Canvas(QWidget):
         for chart, content in zip(self.charts, contents, strict=True):
             chart.show(content)
         before, after = self.charts[0], self.charts[min(1, len(self.charts) - 1)]
-        if self._view is SCATTER and after.chart.layers:  # the same scales, to see the loop close
+        if self._same_scales and after.chart.layers:
             after.view.setRange(before.view.viewRect(), padding=0)
 
     def mark(self, beat: int | None, lassoed: np.ndarray) -> None:

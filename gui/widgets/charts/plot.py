@@ -8,11 +8,11 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainterPath, QTextOption
 from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsTextItem, QSizePolicy
 
-from ...widgets import theme
-from ...widgets.plots import make_plot, restyle
-from .content import TIME, Chart, Layer, Range
+from ....core.analyses.charts import TIME, Chart, Layer, Range
+from .. import theme
+from ..plots import inside, make_plot, restyle
 from .items import Axis, Points, item_for
-from .model_views import ORDER
+from .page import ORDER
 
 _LEGEND_PX, _AXIS_PX = 17, 50
 _CLICK_PX, _REACH_PX = 5, 14
@@ -58,7 +58,7 @@ class ChartPlot(QObject):
         self.chart, over_time = chart, chart.x_label == TIME
         self._clear_markers()
         plot.clear()
-        plot.setAccessibleName(chart.title)
+        plot.setAccessibleName(chart.title or chart.y_label)
         plot.columns = chart.columns
         restyle(plot, chart.x_label, chart.y_label)
         plot.getAxis("left").resizeEvent()  # centres the new label
@@ -78,7 +78,11 @@ class ChartPlot(QObject):
             looks = {"position": 0.9, "color": colours.text, "anchors": [(0, 0.5)] * 2}
             pen = pg.mkPen(colours.muted, style=Qt.PenStyle.DashLine)
             plot.addItem(pg.InfiniteLine(place, pen=pen, label=label or None, labelOpts=looks))
-        dots = [(i.beats, i.x, i.y) for i in items if isinstance(i, Points) and i.beats is not None]
+        drawn = [
+            item if isinstance(item, Points) else layer
+            for item, layer in zip(items, chart.layers, strict=True)
+        ]
+        dots = [(one.beats, one.x, one.y) for one in drawn if one.beats is not None]
         self._pickable = [np.concatenate(column) for column in zip(*dots, strict=True)]
         self.view.setMouseEnabled(x=over_time, y=False)
         self.view.setAspectLocked(chart.y_label == "Imaginary")
@@ -182,17 +186,6 @@ class ChartPlot(QObject):
         self.note.setPos(12, max((area.height() - self.note.boundingRect().height()) / 2, 14))
 
 
-def inside(outline: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Per point, whether the closed outline holds it, by the even-odd rule."""
-    order = np.argsort(y)
-    x, y, odd = x[order], y[order], np.zeros(len(x), bool)
-    for (x0, y0), (x1, y1) in zip(outline, np.roll(outline, -1, axis=0), strict=True):
-        if y0 != y1:
-            level = slice(*np.searchsorted(y, sorted((y0, y1))))
-            odd[level] ^= x[level] < x0 + (y[level] - y0) * (x1 - x0) / (y1 - y0)
-    return odd[np.argsort(order)]
-
-
 def _fitted_range(layers: tuple[Layer, ...], axis: str) -> Range:
     ends = []
     for faint in (False, True):
@@ -209,7 +202,7 @@ def _fitted_range(layers: tuple[Layer, ...], axis: str) -> Range:
 
 def _legend_html(chart: Chart) -> str:
     colours = theme.current()
-    parts = [f'<b style="color:{colours.text}">{escape(chart.title)}</b>']
+    parts = [f'<b style="color:{colours.text}">{escape(chart.title)}</b>'] * bool(chart.title)
     for layer in chart.layers:
         if layer.in_legend:
             sign = _SIGNS.get(layer.style, "●") * bool(len(layer.x) or layer.style != "line")

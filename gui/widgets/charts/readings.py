@@ -1,4 +1,4 @@
-"""The list of measures beside the charts. An empty one points to its reason, below the list."""
+"""The list of measures beside the charts. An empty or doubted one points to a note below."""
 
 from html import escape
 from typing import Any
@@ -13,9 +13,9 @@ from PySide6.QtWidgets import (
 )
 
 from ....core.errors import Unknown
-from ...widgets import theme
-from ...widgets.lists import make_list
-from .content import Reading
+from .. import theme
+from ..lists import make_list
+from .page import Reading
 
 
 class _Wrapping(QStyledItemDelegate):
@@ -30,8 +30,8 @@ class _Wrapping(QStyledItemDelegate):
         return QSize(0, box.height() + 6)
 
 
-def make_readings() -> QTreeWidget:
-    table = make_list("QT measures", ["Measure", "Value"])
+def make_readings(name: str) -> QTreeWidget:
+    table = make_list(name, ["Measure", "Value"])
     table.setHeaderHidden(True)
     table.setUniformRowHeights(False)
     table.setWordWrap(True)
@@ -47,19 +47,25 @@ def make_readings() -> QTreeWidget:
 def show_readings(table: QTreeWidget, readings: list[Reading]) -> None:
     scrolled = table.verticalScrollBar().value()
     table.clear()
-    muted, notes = theme.faded(theme.current().muted, 1), dict[str, int]()
-    for title, value, tooltip in readings:
+    muted, warning = (theme.faded(one, 1) for one in (theme.current().muted, theme.current().qrs))
+    notes: dict[str, int] = {}
+    for title, value, tooltip, doubt in readings:
         row = QTreeWidgetItem(table, [title])
         if isinstance(value, Unknown):
             row.setText(1, f"– note {notes.setdefault(value.reason, len(notes) + 1)}")
             row.setForeground(1, muted)
             tooltip = f"Not measured: {value.reason}.\n{tooltip}"
+        elif doubt:
+            row.setText(1, f"{value} ? note {notes.setdefault(doubt, len(notes) + 1)}")
+            row.setForeground(1, warning)
+            tooltip = f"In doubt: {doubt}.\n{tooltip}"
         else:
             row.setText(1, value)
         for column in (0, 1):
             row.setToolTip(column, "".join(f"<p>{escape(p)}</p>" for p in tooltip.splitlines()))
-    for reason, number in notes.items():
-        row = QTreeWidgetItem(table, [f"{number}. {reason[0].upper()}{reason[1:]}."])
+    doubts = {reading.doubt for reading in readings}
+    for text, number in notes.items():
+        row = QTreeWidgetItem(table, [f"{number}. {text[0].upper()}{text[1:]}."])
         row.setFirstColumnSpanned(True)
-        row.setForeground(0, muted)
+        row.setForeground(0, warning if text in doubts else muted)
     table.verticalScrollBar().setValue(scrolled)

@@ -7,11 +7,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPolygonF
 
+from ....core.analyses.charts import Layer, Range
 from ....core.kernels import runs
 from ....core.methods.qt.instability import MINUTE_S
 from ...state.text import clock
-from ...widgets import theme
-from .content import Layer, Range
+from .. import theme
 
 _MOST_SMOOTH_POINTS = 2500
 _CLOCK_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 86_400)

@@ -1,0 +1,36 @@
+"""Stable stand-ins for a minute of QT, with the minute's own noise and drift.
+
+Noise and drift look the same backwards, whereas a swing that grows dies away. So the part of QT
+that RR does not drive is reversed in time, and the part that it drives is made anew with every
+pole mirrored into the unit circle. Nothing is drawn at random, and no spectrum is estimated.
+"""
+
+import numpy as np
+
+from .arx import Arx
+
+
+def stable_surrogates(qt_ms: np.ndarray, rr_ms: np.ndarray, model: Arx) -> np.ndarray:
+    """Two series of QT, about a mean of 0: with the reversed part added, and with it taken off.
+
+    `model` is of a low order, so that its residual is the minute's noise.
+    """
+    n_beats, poles = len(qt_ms), model.poles
+    outside = np.abs(poles) > 1
+    driven_ms = stable_ms = np.convolve(rr_ms - rr_ms.mean(), model.b)[:n_beats].astype(complex)
+    for pole in poles[~outside]:
+        driven_ms = stable_ms = _through_pole(driven_ms, pole)
+    for pole in poles[outside]:
+        # Forwards, the response of such a pole has no bound; backwards it is that of its inverse.
+        backwards_ms = _through_pole(driven_ms[::-1], 1 / pole)[::-1]
+        driven_ms = np.append(backwards_ms[1:], 0) / -pole
+        stable_ms = _through_pole(stable_ms, 1 / pole) / abs(pole)
+    # The weights and the constant have taken up some of the noise, and will again.
+    noise_gain = np.sqrt(n_beats / (n_beats - 2 * model.order - 1))
+    undriven_ms = qt_ms - qt_ms.mean() - driven_ms.real + (noise_gain - 1) * model.residual_ms
+    return stable_ms.real + np.outer([1, -1], undriven_ms[::-1])
+
+
+def _through_pole(values: np.ndarray, pole: complex) -> np.ndarray:
+    """y(n) = pole y(n - 1) + values(n), from rest."""
+    return np.convolve(values, pole ** np.arange(len(values)))[: len(values)]

@@ -1,0 +1,1 @@
+"""Charts in which points lead to beats, and the list of measures beside them."""

@@ -1,0 +1,1 @@
+"""The Markers workspace: time warping, restitution, periodic dynamics and turbulence."""
