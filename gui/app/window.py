@@ -107,7 +107,7 @@ class MainWindow(QMainWindow):
                 When(document).open,
                 key="F11 Shift+F",
                 checked=lambda: self._panes.is_filled,
-                button="Fill the window (F11)",
+                button="Enlarge (F11)",
             ),
             Command(
                 "dark",
