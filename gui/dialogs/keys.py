@@ -15,7 +15,9 @@ from ..widgets.lists import make_list
 
 _GESTURES = (
     ("Select a beat or a mark", "Click it"),
-    ("Move a mark", "Drag it, on the trace or in the Beat panel"),
+    ("Move a mark", "Drag it, on the trace, in the editor or in the Beat panel"),
+    ("Put T end, or the selected mark, somewhere at once", "Double-click in the editor"),
+    ("Zoom the editor; change its gain", "Wheel; Shift+wheel"),
     ("Place a mark, add a note, exclude a lead", "Right-click the trace"),
     ("Mark a span", "Shift+drag on the trace or the overview"),
     ("Scroll", "Drag the paper, turn the wheel, or click the overview"),

@@ -87,6 +87,11 @@ def test_layouts_scale_crosshair_and_calipers(reader):
     user.press("C")
     user.drag(trace, point, 25 * trace.paper.px_per_mm)
     assert (trace.calipers.reading, user.steps) == ("1000 ms · 60 bpm · +0.00 mV", [])
+    image, x = trace.grab().toImage(), point.x() + 12 * trace.paper.px_per_mm
+    label_ys = [
+        y for y in range(trace.height()) if image.pixelColor(x, y).name() == theme.current().text
+    ]
+    assert min(label_ys) > trace.paper.bottom  # off the trace
     user.press("Esc")
     assert trace.calipers is None
 
