@@ -90,7 +90,7 @@ def large():
     lags = "qt_t90_s", "qt_t90_acceleration_s", "qt_t90_deceleration_s", "qt_exercise_lag_s"
     show("t90 230 s, Δα 0.15", slow, *lags, "delta_alpha_compensated", "delta_alpha_stable")
     spreads = "qt_sd_ms", "qt_stv_ms", "rt_sd_ms", "t_wavelet_time_ms", "qt_stretch_sd_ms"
-    show("QT SD 25 ms, STV 14 ms", simulated(rest, qt_variability_ms=25), *spreads)
+    show("QT SD 25 ms, STV 20 ms", simulated(rest, qt_variability_ms=25), *spreads)
     for growth in (0.95, 1.05):
         counts = "qt_unstable_excess_per_10_min", "qt_unstable_per_10_min"
         show(f"Poles of size {growth}", _oscillating(growth), *counts)

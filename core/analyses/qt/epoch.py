@@ -68,7 +68,8 @@ class Epoch:
         if isinstance(marks_s := self._typical_marks_s(), Unknown):
             return marks_s
         lead_mv, centres = self._signal([self._shown_lead])
-        return measure_shape(lead_mv[0], WORKING_HZ, centres / WORKING_HZ, marks_s[1:])
+        spread_s = 0 if isinstance(sd_ms := self.sd_ms("rt"), Unknown) else sd_ms / 1000
+        return measure_shape(lead_mv[0], WORKING_HZ, centres / WORKING_HZ, marks_s[1:], spread_s)
 
     @cached
     def stretched_qt_ms(self) -> np.ndarray | Unknown:

@@ -14,7 +14,8 @@ _WAVELET_S = 0.04
 _WAVELET_REACH = 3
 """In scales on either side."""
 _SEARCH_S = 0.05
-"""How far a beat's top may lie from the typical one."""
+_SEARCH_SDS = 3.5
+"""A beat's top may lie the larger of these from the typical one."""
 _NEAR_QRS_SHARE = 0.3
 """In this first part of the window the transform still answers to the QRS complex."""
 _CLEAR_TOP_SHARE = 0.9
@@ -33,10 +34,15 @@ class ShapeVariability:
 
 
 def measure_shape(
-    lead_mv: np.ndarray, fs_hz: float, beat_s: np.ndarray, window_s: tuple[float, float]
+    lead_mv: np.ndarray,
+    fs_hz: float,
+    beat_s: np.ndarray,
+    window_s: tuple[float, float],
+    spread_s: float = 0.0,
 ) -> ShapeVariability | Unknown:
     """`beat_s` counts from the first sample and is NaN for beats to skip. The ST-T window counts
-    from the beat and is the same for all, so that no error of the marks comes in."""
+    from the beat and is the same for all, so that no error of the marks comes in. `spread_s` is
+    about the SD of the T peak's time, where that is known."""
     offsets_s = np.arange(*window_s, 1 / fs_hz)
     grid = np.arange(-_WAVELET_REACH, _WAVELET_REACH, 1 / (_WAVELET_S * fs_hz))
     grid -= grid.mean()
@@ -61,7 +67,8 @@ def measure_shape(
     past_qrs = offsets_s > np.quantile(offsets_s, _NEAR_QRS_SHARE)
     typical = np.median(transforms[whole], axis=0) * past_qrs
     top = np.abs(typical).argmax()
-    near_s = offsets_s[top] + np.arange(-_SEARCH_S, _SEARCH_S, 1 / fs_hz)
+    search_s = max(_SEARCH_S, _SEARCH_SDS * spread_s)
+    near_s = offsets_s[top] + np.arange(-search_s, search_s, 1 / fs_hz)
     heights, places = _tops(np.sign(typical[top]) * cut(transform, near_s)[whole])
     if len(heights) < _CLEAR_TOP_SHARE * whole.sum() or heights.mean() <= 0:
         return Unknown("it needs a T wave with one clear top")

@@ -40,7 +40,7 @@ def test_true_variability_stands_above_its_floor_in_both_series(sd_ms):
         project.summary(),
         1000 * np.diff(simulation.marks_s[:, [QRS_ON, T_END]])[:, 0],
     )
-    for name in ("qt_sd_ms", "rt_sd_ms"):
+    for name in ("qt_sd_ms", "rt_sd_ms", "t_wavelet_time_ms"):
         assert summary[name] == pytest.approx(true_ms.std(), rel=0.12)
     assert summary["qt_sd_noise_ms"] < 1.5
     assert summary["qt_variability_doubt"] == summary["qt_stretch_sd_doubt"] == ""

@@ -104,3 +104,10 @@ def test_a_surrogate_keeps_the_noise_and_loses_the_growth():
         model = fit_arx(surrogate_ms, rr_ms, 2)
         assert np.abs(model.poles) == pytest.approx(1 / 1.05, abs=0.005)
         assert model.error_ms2 == pytest.approx(real.error_ms2, rel=0.15)
+
+
+def test_a_swing_that_dies_away_does_not_grow_in_the_surrogates():
+    qt_ms, rr_ms = arx_minute(np.random.default_rng(0), [0.5], noise_ms=1)
+    beats = np.arange(len(qt_ms))
+    verdict = judge(qt_ms + 20 * 0.95**beats * np.cos(2.1 * beats), rr_ms, QtSettings())
+    assert (verdict.unstable, verdict.surrogate_unstable) == (False, 0)
