@@ -25,6 +25,7 @@ _LIMB_REACH = 24
 _FURTHEST_TANGENT = 20.0
 """Samples. A tangent that lands 80 ms late was drawn on a plateau, not on the last limb."""
 _ROOM_FOR_TANGENT = 8.0
+"""Samples. The tangent counts from these 32 ms before the next wave, and fully from twice that."""
 _SLOPE_REACH = 3
 _FALL_WEIGHTS = np.arange(_SLOPE_REACH, -_SLOPE_REACH - 1.0, -1)
 

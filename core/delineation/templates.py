@@ -52,6 +52,8 @@ _PRESENT_PROBABILITY = 0.3
 _CLEAR_P_MV = 0.02
 _PRIOR_SLOPES = np.repeat([0.5, 0.25, 0.5], MARKS_PER_WAVE)
 """Log odds lost per sample outside a mark's limits. The rough limits of QRS are the least sure."""
+_FEW_LEADS = 3
+"""With more, some lead shows the end that a shoulder hides, and a tangent only adds error."""
 _CHOSEN_END_SD = 2.5
 """Samples: about a T end that is given, this lets the network refine it but not leave it."""
 
@@ -142,7 +144,8 @@ def mark_templates(
     doubts = doubts_of(
         global_marks, landmarks, probability, profile, scatter, heights_mv.max(axis=1)
     )
-    global_marks[:, T_END] = no_earlier_than_the_tangent(global_marks[:, T_END], profile)
+    if beats_mv.shape[1] <= _FEW_LEADS:
+        global_marks[:, T_END] = no_earlier_than_the_tangent(global_marks[:, T_END], profile)
     other_t_end = other_t_ends(global_marks[:, T_END], probability, profile)
     marks[~present.repeat(MARKS_PER_WAVE, axis=2)] = np.nan
     return Templates(
