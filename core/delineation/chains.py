@@ -20,8 +20,8 @@ from .templates import Templates, mark_templates
 
 _OTHER_DEFLECTION = 7.0
 """Samples: T ends that are 28 ms apart lie on different deflections."""
-_NEIGHBOURS = 4
-"""On either side: about 3 minutes, which is short beside a drug's effect on the T wave's shape."""
+_NEIGHBOURS = 7
+"""On either side: about 5 minutes, which is short beside a drug's effect on the T wave's shape."""
 _LINK_COST, _COST_PER_UNLIKENESS = 0.1, 8.0
 """A neighbour's weight falls by e^-cost with each link, and faster where the waveform changes."""
 _AGREEMENT_SD = 3.0
@@ -29,7 +29,9 @@ _AGREEMENT_SD = 3.0
 _FULL_EVIDENCE_BEATS = 16
 """A median beat of fewer counts less. With more, noise is no longer what limits its marks."""
 _OVERRULED_WEIGHT = 0.1
-_UNCHANGED_MISFIT = 0.25
+_VISIBLE_STEP = 3.0
+"""Samples: 12 ms, more than the effect that a drug study looks for."""
+_UNCHANGED_MISFIT = 0.2
 """Under this, two median beats look the same to a reader."""
 _AT_ONCE = 256
 """Median beats, to bound the memory."""
@@ -51,7 +53,8 @@ def reconcile(chain: Templates, n_beats: np.ndarray) -> Templates:
     t_shift = links.shift[:, GLOBAL_COLUMN, T_END]
     evidence = np.minimum(n_beats / _FULL_EVIDENCE_BEATS, 1)
     path = t_end_path(chain.t_end_probability, evidence, t_shift, links.t_misfit)
-    overruled = np.abs(chain.marks[:, GLOBAL_COLUMN, T_END] - path) > _OTHER_DEFLECTION
+    has_t_end = np.isfinite(chain.marks[:, GLOBAL_COLUMN, T_END])
+    overruled = has_t_end & (np.abs(chain.limb_end - path) > _OTHER_DEFLECTION)
     if overruled.any():
         for rows in _parts(np.flatnonzero(overruled)):
             old = chain[rows]
@@ -68,7 +71,8 @@ def reconcile(chain: Templates, n_beats: np.ndarray) -> Templates:
     weights[overruled, T_MARKS] *= _OVERRULED_WEIGHT
     marks = _agreed_marks(chain.marks, links.shift, costs, weights)
     keep_limbs(marks)
-    steps = switched & (links.t_misfit < _UNCHANGED_MISFIT)
+    unexplained = np.diff(marks[:, GLOBAL_COLUMN, T_END], prepend=np.nan) - t_shift
+    steps = (np.abs(unexplained) > _VISIBLE_STEP) & (links.t_misfit < _UNCHANGED_MISFIT)
     beside_step = steps | np.append(steps[1:], False)
     return replace(chain, marks=marks, doubts=chain.doubts | beside_step * np.uint8(Doubt.STEP))
 

@@ -83,13 +83,15 @@ def steady_the_t_end(beats_mv: np.ndarray, t_end: np.ndarray) -> np.ndarray:
     return t_end + _FLAT_POINT_WEIGHT * apart * np.exp(-0.5 * (apart / _AGREEMENT_SD) ** 4)
 
 
-def no_earlier_than_the_tangent(t_end: np.ndarray, profile: TProfile) -> np.ndarray:
-    """Each T end, or the foot of the last limb's steepest tangent where that is later.
+def tangent_delay(t_end: np.ndarray, profile: TProfile) -> np.ndarray:
+    """How much later than T end the last limb's steepest tangent meets the baseline; else 0.
 
     Where T runs on into a shoulder or a U wave, its limb flattens while it is still high. T has
-    not ended there; the tangent says where it would have.
+    not ended there; the tangent says where it would have. Each limit fades in, so that no small
+    change of the waveform gives a step.
     """
-    later = np.nan_to_num(profile.tangent_end - t_end).clip(min=0)
-    # Close to the next wave, the height of the limb's end says nothing.
-    later *= ((profile.next_wave - t_end) / _ROOM_FOR_TANGENT - 1).clip(0, 1)
-    return t_end + later * np.exp(-((later / _FURTHEST_TANGENT) ** 6))
+    delay = np.nan_to_num(profile.tangent_end - t_end).clip(min=0)
+    is_on_limb = np.exp(-((delay / _FURTHEST_TANGENT) ** 6))
+    has_room = ((profile.next_wave - t_end) / _ROOM_FOR_TANGENT - 1).clip(0, 1)
+    is_main_phase = (2 - 2 * profile.opposite_depth).clip(0, 1)
+    return delay * is_on_limb * has_room * is_main_phase

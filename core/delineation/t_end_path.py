@@ -46,8 +46,8 @@ def t_end_path(
     evidence *= weights[:, None].astype(np.float32)
     change = misfit * (1 + np.abs(shift) / _SUSPECT_SHIFT) / _CHANGED_MISFIT
     switch_cost = np.nan_to_num(_SWITCH_COST * np.exp(-(change**2)))
-    drift_bins = np.rint(np.nancumsum(shift) / BIN_SAMPLES).astype(np.int64)
-    return BIN_TIMES[_best_path(evidence, np.diff(drift_bins, prepend=0), switch_cost)]
+    shift_bins = np.rint(np.nan_to_num(shift) / BIN_SAMPLES).astype(np.int64)
+    return BIN_TIMES[_best_path(evidence, shift_bins, switch_cost)]
 
 
 @kernel

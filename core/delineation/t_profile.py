@@ -39,6 +39,8 @@ class TProfile(NamedTuple):
     notch_depth: np.ndarray
     """Of the deepest dip between two humps before T end, below the lower of them."""
     notch: np.ndarray
+    opposite_depth: np.ndarray
+    """How far the wave swings the other way before its peak."""
 
 
 def t_profile(
@@ -64,7 +66,7 @@ def _levels_at(beats_mv: np.ndarray, times: np.ndarray) -> np.ndarray:
 
 @kernel
 def _read_curves(curves: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    found = np.empty((len(curves), 5))
+    found = np.empty((len(curves), 6))
     for beat in range(len(curves)):
         curve = curves[beat]
         start, peak, end, stop = limits[beat]
@@ -72,6 +74,7 @@ def _read_curves(curves: np.ndarray, limits: np.ndarray) -> np.ndarray:
         found[beat, 1], late_end = _late_wave(curve, end, stop)
         found[beat, 3], notch = _notch(curve, start, end)
         found[beat, 2], found[beat, 4] = FIRST + late_end, FIRST + notch
+        found[beat, 5] = -curve[min(start, peak) : peak + 1].min()
     return found
 
 

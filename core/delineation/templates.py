@@ -11,9 +11,9 @@ from .confidence import MS_PER_SAMPLE, error_traits, t_end_error_ms
 from .global_t import (
     column_weights,
     follow_the_tall_t_waves,
-    no_earlier_than_the_tangent,
     steady_the_t_end,
     t_heights,
+    tangent_delay,
 )
 from .marks import (
     GLOBAL_COLUMN,
@@ -73,6 +73,8 @@ class Templates:
     p_in_doubt: np.ndarray
     t_end_probability: np.ndarray
     """By the network's bins, for all leads together."""
+    limb_end: np.ndarray
+    """Where the last limb flattens out: T end, unless a tangent has put that later."""
     other_t_end: np.ndarray
     doubts: np.ndarray
 
@@ -144,8 +146,9 @@ def mark_templates(
     doubts = doubts_of(
         global_marks, landmarks, probability, profile, scatter, heights_mv.max(axis=1)
     )
+    limb_end = global_marks[:, T_END].copy()
     if beats_mv.shape[1] <= _FEW_LEADS:
-        global_marks[:, T_END] = no_earlier_than_the_tangent(global_marks[:, T_END], profile)
+        global_marks[:, T_END] += tangent_delay(limb_end, profile)
     other_t_end = other_t_ends(global_marks[:, T_END], probability, profile)
     marks[~present.repeat(MARKS_PER_WAVE, axis=2)] = np.nan
     return Templates(
@@ -156,6 +159,7 @@ def mark_templates(
         error_ms=np.hypot(t_end_error_ms(traits), onset_error_ms),
         p_in_doubt=p_in_doubt,
         t_end_probability=probability,
+        limb_end=limb_end,
         other_t_end=other_t_end,
         doubts=doubts,
     )
