@@ -138,6 +138,8 @@ def imitate_noise(quiet_mv: np.ndarray, n_samples: int, rng: np.random.Generator
     """
     bends_mv = quiet_mv @ _bend_shapes(quiet_mv.shape[-1])[0].T
     directions = np.linalg.eigh(np.tensordot(bends_mv, bends_mv, ((0, 2), (0, 2))))[1]
+    # An eigenvector's sign follows the order of the leads, which must not change the result.
+    directions *= np.where(np.sum((directions.T @ bends_mv) ** 3, axis=(0, 2)) < 0, -1, 1)
     n_made = -(-n_samples // _FFT_BLOCK) * _FFT_BLOCK
     frequencies_hz = np.fft.rfftfreq(n_made, 1 / WORKING_HZ)
     gains_mv = [

@@ -36,3 +36,11 @@ def test_the_quiet_stretch_lies_between_t_end_and_qrs_onset():
     offsets = quiet_offsets(-10, 90, np.full(50, 200.0))
     assert 90 - 200 < offsets[0] < offsets[-1] < -10
     assert "heart rate is too high" in quiet_offsets(-10, 70, np.full(50, 105.0)).reason
+
+
+def test_an_imitation_does_not_depend_on_the_order_of_the_leads():
+    quiet_mv = noise_mv((5, 6000), 20, "motion").reshape(5, -1, 60).swapaxes(0, 1)
+    forwards, backwards = (
+        imitate_noise(one, 500, np.random.default_rng(0)) for one in (quiet_mv, quiet_mv[:, ::-1])
+    )
+    np.testing.assert_allclose(backwards[::-1], forwards, atol=1e-8)
