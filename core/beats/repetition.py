@@ -27,6 +27,7 @@ _LEAST_NOISE_MV = 0.004
 _BAD_SHARE = 0.45
 _BAD_MV = 0.05
 _GOOD_SHARE = 0.3
+_GROSS_SHARE = 1.5  # such a lead goes even where ectopic beats keep the best one from repeating
 _TIMES_THE_BEST = 2.5
 
 
@@ -58,7 +59,8 @@ def judge_leads(
     share = np.where(is_live, artefact_mv / (size_mv + _LEAST_NOISE_MV), np.inf)
     best_share = share.T.copy().min(axis=0)[:, None]
     is_unrepeated = is_live & (share > _BAD_SHARE) & (artefact_mv > _BAD_MV)
-    is_dropped = is_unrepeated & (best_share < _GOOD_SHARE) & (share > _TIMES_THE_BEST * best_share)
+    is_dropped = is_unrepeated & (share > _TIMES_THE_BEST * best_share)
+    is_dropped &= (best_share < _GOOD_SHARE) | (share > _GROSS_SHARE)
 
     variance = noise_mv**2 + (_SHAPE_TOLERANCE * size_mv) ** 2 + _LEAST_NOISE_MV**2
     weights = (is_live & ~is_dropped) / variance

@@ -21,6 +21,7 @@ _PARTS = 25  # of a window: 80 ms each, so that a QRS complex fills one
 _NOISY_SHARE = 0.25  # the roughness of the calmest third, over that of the roughest part
 _HARMLESS_ROUGHNESS_MV = 0.008
 _MOSTLY = 0.5
+_BRUSHED_S = 0.3  # artefact that reaches no further into a window leaves it good
 
 
 def poor_spans(
@@ -48,13 +49,14 @@ def poor_lead_warnings(quality: np.ndarray, leads: Sequence[str]) -> list[str]:
 def with_artefact(
     quality: np.ndarray, leads: np.ndarray, start_s: np.ndarray, end_s: np.ndarray
 ) -> np.ndarray:
-    """`quality`, with the good windows that are mostly taken up by these spans marked as artefact.
+    """`quality`, with the good windows that these spans reach well into marked as artefact.
 
     The three arrays have an entry per span: the lead's column, and its limits.
     """
     is_hit = np.zeros(quality.shape, bool)
-    firsts, stops = (np.rint(s / WINDOW_S).astype(int).clip(0).tolist() for s in (start_s, end_s))
-    for lead, first, stop in zip(leads.tolist(), firsts, stops, strict=True):
+    firsts = np.floor((start_s + _BRUSHED_S) / WINDOW_S).astype(int).clip(0)
+    stops = np.ceil((end_s - _BRUSHED_S) / WINDOW_S).astype(int).clip(0)
+    for lead, first, stop in zip(leads.tolist(), firsts.tolist(), stops.tolist(), strict=True):
         is_hit[first:stop, lead] = True
     return np.where(is_hit & (quality == GOOD), np.uint8(ARTEFACT), quality)
 

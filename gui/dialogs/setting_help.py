@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from ...core.beats.settings import PRESETS as HEARTS
 from ...core.delineation.settings import METHOD_TITLES
 
 
@@ -42,7 +43,13 @@ CHOICE_TITLES = {
     },
     "morphology.vcg": {"auto": "Measured, else Kors", "kors": "Kors", "dower": "Inverse Dower"},
 }
-_OF_PRESET = "Beats beyond it are not measured. 0 keeps the limit of the heart above."
+
+
+def _limit(name: str) -> str:
+    limits = ", ".join(f"{kind} {getattr(heart, name):g}" for kind, heart in HEARTS.items())
+    return f"0 for the usual: {limits}."
+
+
 HELP = {
     "reading.marks": Help(
         "Marks", "", "Whose marks give the record's PR, QRS, QT and QTc: global, or a lead's name."
@@ -62,11 +69,13 @@ HELP = {
         "",
         "The tangent meets the baseline before the wave has faded, so it gives a shorter QT.",
     ),
-    "heart.preset": Help("Heart", "", "Sets how quick the waves are, and the limits below."),
-    "heart.slowest_bpm": Help("Slowest rate", "bpm", _OF_PRESET),
-    "heart.fastest_bpm": Help("Fastest rate", "bpm", _OF_PRESET),
-    "heart.shortest_qt_ms": Help("Shortest QT", "ms", _OF_PRESET),
-    "heart.longest_qt_ms": Help("Longest QT", "ms", _OF_PRESET),
+    "heart.preset": Help(
+        "Heart", "", "Sets how quick the waves are. Beats beyond the limits are not measured."
+    ),
+    "heart.slowest_bpm": Help("Slowest rate", "bpm", _limit("slowest_bpm")),
+    "heart.fastest_bpm": Help("Fastest rate", "bpm", _limit("fastest_bpm")),
+    "heart.shortest_qt_ms": Help("Shortest QT", "ms", _limit("shortest_qt_ms")),
+    "heart.longest_qt_ms": Help("Longest QT", "ms", _limit("longest_qt_ms")),
     "conditioning.mains": Help("Mains hum", "", "The frequency to remove."),
     "conditioning.lowpass_hz": Help(
         "Low-pass", "Hz", "Lower takes out more muscle noise, and widens the QRS complex."

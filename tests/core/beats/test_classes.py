@@ -19,7 +19,7 @@ from repolar.core import (
 )
 from repolar.core.beats.classifier import WEIGHTS_FILE
 from repolar.core.beats.finding import describe_anew, find_beats
-from repolar.core.conditioning.quality import poor_spans
+from repolar.core.conditioning.quality import ARTEFACT, GOOD, poor_spans
 from repolar.core.delineation.marks import QRS_ON
 
 BLOCKED = [*QRS[:2], (0.05, 0.15, -0.7)], [(0.24, 0.45, 0.3)]
@@ -182,3 +182,12 @@ def test_the_weights_say_what_they_were_trained_on():
 def test_pacing_in_public_records(public_data, name, paced_share):
     paced = beats_of(read_recording(public_data / "data" / f"{name}.hea")).paced
     assert paced.mean() >= paced_share if paced_share else not paced.any()
+
+
+def test_gross_artefact_among_ectopic_beats_in_a_public_record(public_data):
+    signal = clean(read_recording(public_data / "data" / "hard" / "200.hea"))
+    beats, quality = find_beats(signal, HeartSettings())
+    beats = beats[(beats.time_s > 780) & (beats.time_s < 785)]
+    assert "".join(beats.label) == "NVNVNNN"
+    assert set(beats.dropped_leads) == {2}
+    assert quality[390:393].tolist() == [[GOOD, ARTEFACT]] * 3
