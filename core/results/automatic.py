@@ -10,6 +10,7 @@ from ..beats.finding import find_beats
 from ..conditioning.clean import CleanSignal
 from ..delineation.delineate import Delineation, check_leads, delineate
 from ..errors import SettingsError
+from ..parked import with_parked_arrays
 from ..progress import Progress, no_progress, part_of
 from ..version import VERSION
 from .alternans.stage import FoundAlternans, find_alternans
@@ -34,6 +35,10 @@ class Automatic:
     on_demand: frozenset[str] = frozenset(_ON_DEMAND)
     analysed_by: str = VERSION
     """The version that made the marks; without marks, the one that found the beats."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "beats", with_parked_arrays(self.beats))
+        object.__setattr__(self, "marks", self.marks and with_parked_arrays(self.marks))
 
     @property
     def stages(self) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from ..methods.alternans.indices.segments import Segments
 from ..methods.alternans.track import Track
 from ..methods.qt.exclusions import exclusions
 from ..methods.qt.intervals import Intervals, measure_intervals
+from ..parked import MOST_BEATS_IN_MEMORY, let_go, with_parked_arrays
 from ..progress import Progress, no_progress
 from ..recording.leads import GLOBAL
 from ..recording.recording import Event
@@ -38,6 +39,7 @@ from .reading.reading import Reading
 from .warnings import warnings_about
 
 T = TypeVar("T")
+_BEATS_AT_ONCE = 150_000
 _VOUCHED_CONFIDENCE = 0.5
 
 
@@ -84,11 +86,16 @@ class Results:
         """Beat x mark, in seconds from the start of the recording; NaN where absent."""
         column = self.column_of(lead)
         kept = self.level.last_marks_under_hand
-        if kept is None or kept[0] is not self.propagated_marks or kept[1] != column:
-            block_s = self.under_hand_s(slice(0, len(self.beats)), slice(column, column + 1))
-            kept = self.propagated_marks, column, np.asfortranarray(block_s[:, 0])
-            self.level.last_marks_under_hand = kept
-        marks_s = kept[2].copy("F")
+        if kept is not None and kept[0] is self.propagated_marks and kept[1] == column:
+            marks_s = kept[2].copy("F")
+        else:
+            marks_s = np.empty((len(self.beats), len(MARKS)), order="F")
+            for first in range(0, len(marks_s), _BEATS_AT_ONCE):
+                beats = slice(first, min(first + _BEATS_AT_ONCE, len(marks_s)))
+                marks_s[beats] = self.under_hand_s(beats, slice(column, column + 1))[:, 0]
+                let_go()
+            if len(marks_s) <= MOST_BEATS_IN_MEMORY:
+                self.level.last_marks_under_hand = self.propagated_marks, column, marks_s.copy("F")
         for beat, by_hand in self.hand_marks.items():
             overlay(marks_s[beat, None], _within(by_hand, slice(column, column + 1)))
         return marks_s
@@ -119,7 +126,7 @@ class Results:
 
     @cached_property
     def intervals(self) -> Intervals:
-        return measure_intervals(self.marks_s(), self.beats.rr_s)
+        return with_parked_arrays(measure_intervals(self.marks_s(), self.beats.rr_s))
 
     @cached_property
     def reading(self) -> Reading:

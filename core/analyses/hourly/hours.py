@@ -15,6 +15,7 @@ from ...results.cache import cached
 from ...results.edits.episodes import REJECTED
 from ...results.edits.notes import start_clock_s
 from ...results.results import Results
+from ..alternans.coverage import tested_by_beat_s
 from .rhythm import rhythm_of
 
 HOUR_S = 3600
@@ -93,7 +94,7 @@ class Span:
 
     @cached_property
     def alternans_tested_s(self) -> float:
-        return float(np.nansum(self.rr_s[_is_tested(self.results)[self.beats]]))
+        return float(tested_by_beat_s(self.results)[self.beats].sum())
 
 
 def whole_recording(results: Results) -> Span:
@@ -144,11 +145,3 @@ def _sum_over_minute(time_s: np.ndarray, values: np.ndarray) -> np.ndarray:
     sums = np.append(0, np.cumsum(values))
     stop = np.searchsorted(time_s, time_s + _HALF_MINUTE_S, "right")
     return sums[stop] - sums[np.searchsorted(time_s, time_s - _HALF_MINUTE_S)]
-
-
-@cached
-def _is_tested(results: Results) -> np.ndarray:
-    """Per beat, for alternans."""
-    if results.track is None:
-        return np.zeros(len(results.beats), bool)
-    return np.isfinite(results.track.level(results.settings.alternans))

@@ -24,10 +24,11 @@ Compute = Callable[[Span], float | Unknown]
 HourMeasure = Measure[Span, float | Unknown]
 
 QTC_LIMITS_MS = (450, 500)  # of ICH E14's categorical analysis
+_LEAST_TESTED_SHARE = 0.25  # of an hour, as of a whole recording, for no episode to mean none
 _NO_RHYTHM = Unknown("none of the time can be analysed")
 _NO_QT = Unknown(f"no minute has {FEWEST_QT_BEATS} usable beats")
 _QT_NEEDS = f"{FEWEST_QT_BEATS} usable beats"
-_TWA_NEEDS = "beats that could be tested for alternans"
+_TWA_NEEDS = f"an episode, or {_LEAST_TESTED_SHARE:.0%} of the time tested for alternans"
 
 
 def _if_analysable(compute: Compute) -> Compute:
@@ -40,8 +41,14 @@ def _if_qt_is_measured(compute: Compute) -> Compute:
 
 
 def _if_alternans_is_tested(compute: Compute) -> Compute:
-    untested = Unknown("no beat could be tested for alternans")
-    return lambda span: compute(span) if span.episodes or span.alternans_tested_s else untested
+    def if_tested(span: Span) -> float | Unknown:
+        if span.episodes or span.alternans_tested_s >= _LEAST_TESTED_SHARE * (
+            span.end_s - span.start_s
+        ):
+            return compute(span)
+        return Unknown("too little of the time could be tested for alternans")
+
+    return if_tested
 
 
 def _minute_rate(extreme: Callable[[np.ndarray], Any]) -> Compute:

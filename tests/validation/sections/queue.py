@@ -83,7 +83,8 @@ def _row(games: list[Played]) -> list[object]:
     cells: list[object] = [int(wrong)]
     for n_decisions in DECISIONS:
         wrong_left, right_left = np.sum([game.after(n_decisions) for game in games], axis=0)
-        cells.append(f"{1 - wrong_left / max(wrong, 1):.0%} ({right_left / right - 1:+.1%})")
+        removed = f"{1 - wrong_left / wrong:.0%}" if wrong else f"{wrong_left} added"
+        cells.append(f"{removed} ({right_left / right - 1:+.1%})")
     return cells
 
 
