@@ -7,7 +7,7 @@ import numpy as np
 
 from ..conditioning.quality import poor_lead_warnings
 from .cache import cached
-from .edits.review import why_sign_off_lapsed
+from .edits.review import sign_off_warning
 from .heart_limits import limit_warnings, why_no_beats
 from .idle import count_idle
 from .inspection import swapped_leads
@@ -75,5 +75,5 @@ def _about_edits(results: "Results") -> Iterator[str]:
     yield from (one.message for one in unreached_corrections(results) if one.can_carry)
     if unmatched := count_idle(results):
         yield f"Edits that match no beat of this analysis are idle: {unmatched}."
-    if reason := why_sign_off_lapsed(results):
+    if reason := sign_off_warning(results):
         yield reason

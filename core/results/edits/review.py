@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import Unknown
 from ...methods.qt.corrections import fridericia_ms
 from ...methods.qt.intervals import Intervals
+from ...version import VERSION
 from ..cache import cached
 from .analysis import AnalyseAnew, ChangeSettings
 from .base import Edit, WholeRecordEdit
@@ -54,13 +55,14 @@ class SignOff(WholeRecordEdit):
     """Declare the review of the recording done, or open again.
 
     It holds what was signed: the version that analysed, and the record's intervals in the order of
-    `SIGNED_INTERVALS`. A sign-off from format 2 has neither.
+    `SIGNED_INTERVALS`; also the version that showed them. A sign-off from format 2 has none.
     """
 
     kind: ClassVar[str] = "sign_off"
     done: bool
     analysed_by: str = ""
     intervals_ms: tuple[float | None, ...] = ()
+    signed_with: str = ""
 
     def describe(self) -> str:
         return "Mark the recording as done" if self.done else "Reopen the review"
@@ -81,7 +83,7 @@ def accept_edit(results: "Results", beat: int) -> AcceptBeat:
 def sign_off_edit(results: "Results", done: bool) -> SignOff:
     if not done:
         return SignOff(0.0, False)
-    return SignOff(0.0, True, results.analysed_by, _intervals_ms(results))
+    return SignOff(0.0, True, results.analysed_by, _intervals_ms(results), VERSION)
 
 
 @cached
@@ -111,10 +113,24 @@ def has_review(edits: Sequence[Edit]) -> bool:
 
 def is_signed_off(results: "Results") -> bool:
     """Any later step opens the review again, and so do results other than those signed."""
-    return _last_word(results.edits) is not None and not why_sign_off_lapsed(results)
+    return _last_word(results.edits) is not None and not _why_lapsed(results)
 
 
-def why_sign_off_lapsed(results: "Results") -> str:
+def sign_off_warning(results: "Results") -> str:
+    """Empty unless something may differ from what the reviewer saw."""
+    if (signed := _last_word(results.edits)) is None:
+        return ""
+    if reason := _why_lapsed(results):
+        return f"The review is open again: {reason}."
+    if signed.signed_with == VERSION:
+        return ""
+    return (
+        "Signed in another version. Marks, episodes and intervals are as signed; indices such as "
+        "QTVI and the V-index are computed by this one, and may differ."
+    )
+
+
+def _why_lapsed(results: "Results") -> str:
     """Empty if there is no sign-off, or if it holds.
 
     One lapses where the analysis that was signed was never saved, and another version had to make
@@ -131,11 +147,11 @@ def why_sign_off_lapsed(results: "Results") -> str:
         if not _is_same(then_ms, now_ms)
     ]
     if changes:
-        return f"The review is open again: it was signed with {'; '.join(changes)}."
+        return f"it was signed with {'; '.join(changes)}"
     if results.analysed_by not in releases:
         return (
-            "The review is open again: it was signed on an analysis that was not saved, "
-            f"and this one is by Repolar {results.analysed_by}."
+            "it was signed on an analysis that was not saved, "
+            f"and this one is by Repolar {results.analysed_by}"
         )
     return ""
 

@@ -241,6 +241,9 @@ def test_a_review_signed_in_format_2_keeps_its_usable_beats(tmp_path):
     assert project.results.usable[40]
     project.make_step([review.SignOff(0.0, True)])
     assert is_signed_off(project.results) and not project.results.usable[40]
+    assert "Signed in another version" in "".join(project.results.warnings)
+    project.sign_off()
+    assert "Signed in" not in "".join(project.results.warnings)
 
 
 # Edits without a beat
