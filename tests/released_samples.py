@@ -19,6 +19,7 @@ from repolar.core.formats.wfdb_writer import write_wfdb
 from repolar.core.project.storage.store import FORMAT_VERSION
 from repolar.core.results.edits import decisions, groups, notes
 from repolar.core.results.edits.base import EDIT_KINDS
+from repolar.core.results.edits.propagation import reset_median_mark_edits
 from repolar.core.results.edits.review import is_signed_off
 
 RELEASED = Path(__file__).parent / "core" / "project" / "released"
@@ -78,6 +79,8 @@ def every_kind_of_step(p):
         lambda: p.analyse(replace(p.settings, alternans=alternans)),
         lambda: p.analyse(anew=True),
         lambda: p.move_median_mark("p_on", -0.19),
+        lambda: p.move_median_mark("qrs_end", 0.055),
+        lambda: p.make_step(reset_median_mark_edits(p.results, ["qrs_end"])),
         lambda: p.move_mark(4, "t_end", p.results.marks_s()[4, T_END] + 0.01),
         lambda: p.propagate(4),
         lambda: p.reset_marks(6),

@@ -18,7 +18,9 @@ def shoot(request):
         if folder:
             path = str(folder / f"{name}.png")
             user.window.grab().save(path)
-            Image.open(path).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+            Image.open(path).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
+                path, optimize=True
+            )
 
     return save
 

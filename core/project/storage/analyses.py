@@ -7,9 +7,10 @@ from dataclasses import replace
 import h5py
 
 from ...recording.recording import Recording
+from ...results.alternans.stage import Shown
 from ...results.kept import KeptAnalysis
 from ...results.settings import Settings
-from .alternans import read_alternans, with_shown, write_alternans
+from .alternans import read_alternans, with_shown, write_alternans, write_shown
 from .automatic import read_automatic, read_remeasured, write_automatic, write_remeasured
 
 _FORMAT_1_RELEASE = "0.1.0"
@@ -20,7 +21,9 @@ def write_analyses(
     current: KeptAnalysis | None,
     others: Sequence[KeptAnalysis],
     recording: Recording,
+    shown: Shown | None,
 ) -> None:
+    """`shown` is what the edits have made of the current analysis's alternans."""
     places = {} if current is None else {current: file}
     places |= {other: file.create_group(f"kept/{n}") for n, other in enumerate(others)}
     for analysis, place in places.items():
@@ -39,6 +42,7 @@ def write_analyses(
             group.attrs["beats_and_marks_in"] = places[first_alike].name
             if automatic.alternans is not None:
                 write_alternans(group.create_group("alternans"), automatic.alternans)
+        write_shown(place, automatic, shown if analysis is current else None)
 
 
 def read_analyses(file: h5py.File, format_version: int) -> list[KeptAnalysis]:

@@ -19,7 +19,7 @@ from ...results.kept import KeptAnalysis
 from ...results.settings import Settings
 from ...version import VERSION
 from . import stored_signal
-from .alternans import FORMAT_1_SETTINGS, write_shown
+from .alternans import FORMAT_1_SETTINGS
 from .analyses import read_analyses, read_single_analysis, write_analyses
 from .datasets import existing_file, new_file, reaches_outside, write_lines
 
@@ -60,9 +60,7 @@ def write_project(path: Path, contents: Contents, embed: bool, progress: Progres
         recording = contents.recording
         group = file.create_group("recording")
         stored_signal.write_recording(group, recording, contents.fingerprint, path, embed, progress)
-        write_analyses(file, contents.current, contents.others, recording)
-        if contents.current is not None:
-            write_shown(file, contents.current.automatic, contents.shown)
+        write_analyses(file, contents.current, contents.others, recording, contents.shown)
         write_lines(file, "log", [entry.to_json() for entry in contents.entries])
         return "signal" in group
 

@@ -1,17 +1,20 @@
 """Files as each released format wrote them. Never remake them; a new format adds its own."""
 
+import json
 from dataclasses import astuple
 from datetime import time
 from pathlib import Path
 
 import numpy as np
 import pytest
+from released_samples import history
 
 from repolar.core import AlternansSettings, ConditioningSettings, Project, Settings
 from repolar.core.delineation.marks import P_ON, T_END
 
 VERSION_1 = Path(__file__).parent / "released" / "1"
 VERSION_2 = VERSION_1.with_name("2")
+VERSION_3 = VERSION_1.with_name("3")
 
 
 def test_version_1_project_and_journal():
@@ -85,3 +88,16 @@ def test_version_2_settings():
     settings = Settings.from_toml(VERSION_2 / "settings.toml")
     assert (settings.conditioning.lowpass_hz, settings.delineation.t_end) == (35, "tangent")
     assert (settings.qt.memory_s, settings.morphology.median_beat_s) == (100, 20)
+
+
+@pytest.mark.parametrize("name", ["embedded.repolar", "linked.repolar"])
+def test_version_3_shows_what_it_showed_at_every_step_of_its_history(name, monkeypatch):
+    monkeypatch.setattr("repolar.core.results.analyser.run_stages", None)
+    project = Project.open(VERSION_3 / name)
+    project.detach_journal()
+    assert history(project) == json.loads((VERSION_3 / "expected.json").read_text())[name]
+
+
+def test_version_3_settings():
+    settings = Settings.from_toml(VERSION_3 / "settings.toml")
+    assert (settings.conditioning.lowpass_hz, settings.qt.memory_s) == (35, 100)
