@@ -117,7 +117,7 @@ def _find_phases(rate_bpm: np.ndarray, known: np.ndarray) -> _Phases | Unknown:
     if peak_bpm < (1 + MIN_RISE) * rest_bpm:
         return Unknown(
             f"it needs the heart rate to rise by {MIN_RISE:.0%} to its peak, and it rises by "
-            f"{peak_bpm / rest_bpm - 1:.0%}"
+            f"{int(100 * (peak_bpm / rest_bpm - 1))}%"
         )
     near_bpm = _AT_LEVEL_SHARE * (peak_bpm - rest_bpm)
     end_of_rest = first + int(np.flatnonzero(before_bpm <= rest_bpm + near_bpm)[-1])
