@@ -49,18 +49,19 @@ class _Links(NamedTuple):
 
 def reconcile(chain: Templates, n_beats: np.ndarray) -> Templates:
     """The chain with agreeing marks. `n_beats` is how many beats each median beat stands for."""
-    links = _links_of(chain)
-    t_shift = links.shift[:, GLOBAL_COLUMN, T_END]
+    n, _, n_marks = chain.marks.shape
+    links = _Links(*(np.full(shape, np.nan) for shape in (chain.marks.shape, (n, n_marks), n)))
+    _measure_links(chain, np.arange(1, n), links)
+    t_shift = links.shift[:, GLOBAL_COLUMN, T_END].copy()
     evidence = np.minimum(n_beats / _FULL_EVIDENCE_BEATS, 1)
     path = t_end_path(chain.t_end_probability, evidence, t_shift, links.t_misfit)
     has_t_end = np.isfinite(chain.marks[:, GLOBAL_COLUMN, T_END])
     overruled = has_t_end & (np.abs(chain.limb_end - path) > _OTHER_DEFLECTION)
-    if overruled.any():
-        for rows in _parts(np.flatnonzero(overruled)):
-            old = chain[rows]
-            anew = mark_templates(old.beats_mv, old.landmarks, path[rows], old.t_end_probability)
-            chain.put(rows, anew)
-        links = _links_of(chain)
+    for rows in _parts(np.flatnonzero(overruled)):
+        old = chain[rows]
+        anew = mark_templates(old.beats_mv, old.landmarks, path[rows], old.t_end_probability)
+        chain.put(rows, anew)
+    _measure_links(chain, 1 + np.flatnonzero(overruled[:-1]), links)
     if len(chain) == 1:
         return chain
 
@@ -71,22 +72,21 @@ def reconcile(chain: Templates, n_beats: np.ndarray) -> Templates:
     weights[overruled, T_MARKS] *= _OVERRULED_WEIGHT
     marks = _agreed_marks(chain.marks, links.shift, costs, weights)
     keep_limbs(marks)
-    unexplained = np.diff(marks[:, GLOBAL_COLUMN, T_END], prepend=np.nan) - t_shift
+    unexplained = np.diff(marks[:, GLOBAL_COLUMN, T_END], prepend=np.nan)
+    unexplained -= links.shift[:, GLOBAL_COLUMN, T_END]
     steps = (np.abs(unexplained) > _VISIBLE_STEP) & (links.t_misfit < _UNCHANGED_MISFIT)
     beside_step = steps | np.append(steps[1:], False)
     return replace(chain, marks=marks, doubts=chain.doubts | beside_step * np.uint8(Doubt.STEP))
 
 
-def _links_of(chain: Templates) -> _Links:
-    n, _, n_marks = chain.marks.shape
-    links = _Links(*(np.full(shape, np.nan) for shape in (chain.marks.shape, (n, n_marks), n)))
-    for later in _parts(np.arange(1, n)):
+def _measure_links(chain: Templates, rows: np.ndarray, links: _Links) -> None:
+    """In place, for the links that lead to `rows`."""
+    for later in _parts(rows):
         earlier = chain[later - 1]
         carried = carry_to_median_beats(earlier, chain[later])
         links.shift[later] = carried.marks - earlier.marks
         links.unlikeness[later] = 1 - carried.correlation
         links.t_misfit[later] = carried.warp.misfit
-    return links
 
 
 def _parts(rows: np.ndarray) -> list[np.ndarray]:

@@ -11,11 +11,13 @@ MS_PER_SAMPLE = 1000 / WORKING_HZ
 _HALF_CONFIDENCE_MS = 30.0
 """The CSE limit for T end."""
 
-_ERROR_SCALE_MS = 0.156
-_ERROR_POWERS = np.array([0.4, 0.1, 1.13, -0.31])
+_ERROR_SCALE_MS = 0.0067
+_ERROR_POWERS = np.array([0.74, 2.24, -0.07])
 """Of `error_traits`; `tests/training/fit_confidence.py` fits these and the scale."""
-_SHORTEST_LIMB = 20.0
-"""Samples: a last limb under 80 ms is marked no better than one of 80 ms."""
+_LARGEST_ERROR_MS = 75.0
+"""An ambiguous T wave gets a doubt. Its beats are unusable only if they also fit it badly."""
+_LIMB_LIMITS = (20.0, 35.0)
+"""Samples. Under 80 ms a limb is marked no better; over 140 ms it is a doubt, not a failure."""
 
 # What a beat's departure from its median beat adds, read off the QT Database's errors.
 _MS_PER_LOST_T_CORRELATION = 60.0
@@ -27,21 +29,17 @@ _NEIGHBOUR_REACH_S = 6.0
 _NO_NEIGHBOUR_ERROR_S, _LEAST_ERROR_S = 0.03, 0.01
 
 
-def error_traits(
-    spread: np.ndarray, scatter: np.ndarray, height_mv: np.ndarray, limb: np.ndarray
-) -> np.ndarray:
-    """Median beat x trait, all positive: what makes a T end uncertain. Lengths are in samples.
+def error_traits(spread: np.ndarray, limb: np.ndarray, height_mv: np.ndarray) -> np.ndarray:
+    """Median beat x trait, all positive: what makes a T end uncertain.
 
-    They are the network's spread, the scatter between leads, and the last limb's length and height.
+    They are the network's spread and the last limb's length, in samples, and that limb's height.
     """
-    return np.column_stack(
-        [spread, scatter + 1, np.maximum(limb, _SHORTEST_LIMB), height_mv + 1e-3]
-    )
+    return np.column_stack([spread, limb.clip(*_LIMB_LIMITS), height_mv + 1e-3])
 
 
 def t_end_error_ms(traits: np.ndarray) -> np.ndarray:
     """The likely error on a median beat: a gamma regression on the cross-validated errors."""
-    return _ERROR_SCALE_MS * np.prod(traits**_ERROR_POWERS, axis=1)
+    return np.minimum(_ERROR_SCALE_MS * np.prod(traits**_ERROR_POWERS, axis=1), _LARGEST_ERROR_MS)
 
 
 def median_beat_confidence(error_ms: np.ndarray, warp: Warp, likeness: np.ndarray) -> np.ndarray:

@@ -54,7 +54,7 @@ class Piece:
                 self.next_beats.clip(max=LENGTH),
             ]
         )
-        middles = [np.sort(of_beats[rows], axis=0)[len(rows) // 2] for rows in groups]
+        middles = [np.sort(of_beats.take(rows, axis=0), axis=0)[len(rows) // 2] for rows in groups]
         return np.reshape(middles, (-1, of_beats.shape[1]))
 
     def typical(self, members: np.ndarray, landmarks: np.ndarray) -> np.ndarray:

@@ -123,7 +123,6 @@ def mark_templates(
     scatter = follow_the_tall_t_waves(marks, weights)
     traits = error_traits(
         spread=(weights * found.spread[:, :, T_END]).sum(axis=1),
-        scatter=scatter,
         height_mv=heights_mv.max(axis=1),
         limb=marks[:, GLOBAL_COLUMN, T_END] - marks[:, GLOBAL_COLUMN, T_PEAK],
     )

@@ -152,8 +152,11 @@ def main():
     runs = {"repolar": by_repolar} | dict.fromkeys(arguments.peers, by_peer)
     tables, spent = {name: {} for name in runs}, {name: np.zeros(2) for name in runs}
     with threadpool_limits(1):
-        for name, run in runs.items():  # imports and kernels
-            run(PEERS.get(name), DATA / "qtdb" / "sel100.hea", False)
+        # Imports and kernels come first. A peer that cannot run at all must stop the run here.
+        by_repolar(None, DATA / "qtdb" / "sel100.hea", False)
+        first = read_recording(DATA / "qtdb" / "sel100.hea")
+        for name in arguments.peers:
+            PEERS[name](first.read(0, 5000)[0].astype(float), round(first.fs_hz))
         for header in headers:  # by turns, so that a change in the machine's load hits all alike
             for name, run in runs.items():
                 tables[name][header.stem], *cost = run(
