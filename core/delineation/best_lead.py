@@ -9,6 +9,8 @@ from ..conditioning.clean import WORKING_HZ, CleanSignal
 _BEATS_TRIED = 32
 _NOISE_ABOVE_HZ = 25.0
 _CLEAR_T_MV = 0.1
+_AFTER_QRS_S = 0.04
+_QRS_AND_P_S, _WINDOW_LIMITS_S = 0.33, (0.16, 0.6)  # ST-T is the cycle less these, within limits
 
 
 def best_lead(clean: CleanSignal, beats: Beats) -> str:
@@ -24,15 +26,15 @@ def best_lead(clean: CleanSignal, beats: Beats) -> str:
     )
     next_s = np.diff(beats.time_s, append=np.inf)
     ratios = []
-    for beat in (
-        tried[np.unique(np.arange(_BEATS_TRIED) * len(tried) // _BEATS_TRIED)] if len(tried) else ()
-    ):
-        start = round((beats.time_s[beat] + beats.lead_out_s[beat] + 0.04) * WORKING_HZ)
-        length = round(np.clip(next_s[beat] - 0.33, 0.16, 0.6) * WORKING_HZ)
+    spread = np.unique(np.arange(_BEATS_TRIED) * len(tried) // _BEATS_TRIED)
+    for beat in tried[spread] if len(tried) else ():
+        start = round((beats.time_s[beat] + beats.lead_out_s[beat] + _AFTER_QRS_S) * WORKING_HZ)
+        length = round(np.clip(next_s[beat] - _QRS_AND_P_S, *_WINDOW_LIMITS_S) * WORKING_HZ)
         part_mv = read_levelled(clean, knot_s, start, start + length, leads)
         spectrum = np.fft.rfft(np.diff(part_mv) * np.hanning(length - 1))
         frequency_hz = np.fft.rfftfreq(length - 1, 1 / WORKING_HZ)
         high = frequency_hz > _NOISE_ABOVE_HZ
+        # The difference took out the T wave's leakage; dividing by its response undoes it.
         undone = np.abs(spectrum[:, high]) / np.sin(np.pi * frequency_hz[high] / WORKING_HZ)
         height_mv = np.ptp(part_mv, axis=1)
         ratio = height_mv / (np.linalg.norm(undone, axis=1) / length + 1e-4)

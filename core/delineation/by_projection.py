@@ -17,9 +17,10 @@ _PROJECTED = {
     T_PEAK: (T_ON, T_END),
     T_END: (T_PEAK, T_END),
 }
-_MOST_ROUNDS = 4
-_QRS_FIT, _LONGEST_FIT = 6, 120
+_MOST_ROUNDS = 4  # a mark that still moves by then goes to and fro
+_QRS_FIT, _LONGEST_FIT = 6, 120  # samples on either side of the mark that the line is fitted to
 _HANDOVER_S = 0.1
+_P_OVERLAP_S = 0.02  # a P wave that ends further into the QRS complex is none
 
 
 def project_marks(
@@ -55,7 +56,7 @@ def project_marks(
             taken = moving[:, mark] & np.isfinite(found) & (in_order | (mark == QRS_ON))
             moving[:, mark] = taken & (np.abs(found - marks[:, mark]) > 1)
             marks[taken, mark], directions[taken, mark] = found[taken], along[taken]
-    marks[marks[:, P_END] > marks[:, QRS_ON] + 0.02 * WORKING_HZ, P_ON:QRS_ON] = np.nan
+    marks[marks[:, P_END] > marks[:, QRS_ON] + _P_OVERLAP_S * WORKING_HZ, P_ON:QRS_ON] = np.nan
     return marks, directions
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from .marks import P_END, P_ON, QRS_END, QRS_ON, T_END, T_ON
 from .median_beats import part_of_beat
 
-_FLAT_SHARE = 0.04
-_MIRRORED = -0.75
-_ONE_SIDED = -0.5
+_FLAT_SHARE = 0.04  # of the next larger limb lead; between the two legs there is next to no ECG
+_CLEAR_QRS_MV = 0.2
+_MIRRORED = -0.75  # the correlation of I with V6, which look the same way
+_ONE_SIDED = -0.5  # a polarity: three quarters of the wave's area lie below its chord
 _ADVICE = ": check the cables before relying on single leads, axes or X, Y, Z."
 
 
@@ -34,7 +35,7 @@ def reversal_warning(median_mv: np.ndarray, leads: Sequence[str], marks: np.ndar
 
     sizes_mv = {lead: np.ptp(wave(lead, QRS_ON, QRS_END)) for lead in ("I", "II", "III")}
     smallest, other, largest = sorted(sizes_mv, key=lambda lead: sizes_mv[lead])
-    if sizes_mv[smallest] < _FLAT_SHARE * sizes_mv[other] and sizes_mv[largest] > 0.2:
+    if sizes_mv[smallest] < _FLAT_SHARE * sizes_mv[other] and sizes_mv[largest] > _CLEAR_QRS_MV:
         return f"Lead {smallest} is flat, as when an arm and a leg electrode are swapped{_ADVICE}"
     p_inverted = {lead: polarity(lead, P_ON, P_END) < _ONE_SIDED for lead in ("I", "II")}
     if polarity("II", QRS_ON, QRS_END) < 0 and polarity("II", T_ON, T_END) < 0 and p_inverted["II"]:

@@ -4,11 +4,16 @@ import numpy as np
 
 from ..conditioning.clean import WORKING_HZ
 from ..kernels import kernel
+from .marks import MARKS_PER_WAVE
 
 _AGREEMENT_MS = np.array([6.0, 0.0, 6.0, 12.0, 0.0, 10.0, 12.0, 0.0, 12.0])
+"""By mark, as published: how close the agreeing leads must be. Peaks need no agreement."""
 _AGREEING_LEADS = 2
 _VOTING_SHARE = 0.5
+"""Of the clearest lead's clarity. Ours: a faint wave's boundary is mostly noise."""
 _CLOSE_SAMPLES = 12.0
+_PEAK = 1
+"""A mark's place in its wave; the onset's is 0 and the end's 2."""
 
 
 @kernel
@@ -22,12 +27,13 @@ def global_marks(marks: np.ndarray, clarity: np.ndarray) -> np.ndarray:
     result = np.full((len(marks), marks.shape[2]), np.nan)
     for b in range(len(marks)):
         for mark in range(marks.shape[2]):
-            times, weights = marks[b, :, mark], clarity[b, :, mark // 3]
-            if mark % 3 != 1:
+            wave, place = divmod(mark, MARKS_PER_WAVE)
+            times, weights = marks[b, :, mark], clarity[b, :, wave]
+            if place != _PEAK:
                 reach = _AGREEMENT_MS[mark] * WORKING_HZ / 1000
-                result[b, mark] = _outermost(times, weights, mark % 3 - 1, reach)
+                result[b, mark] = _outermost(times, weights, place - _PEAK, reach)
             if np.isnan(result[b, mark]):
-                result[b, mark] = _consensus(times, weights, mark)
+                result[b, mark] = _consensus(times, weights, place)
     return result
 
 
@@ -50,7 +56,7 @@ def _outermost(times: np.ndarray, weights: np.ndarray, direction: int, reach: fl
 
 
 @kernel
-def _consensus(times: np.ndarray, weights: np.ndarray, mark: int) -> float:
+def _consensus(times: np.ndarray, weights: np.ndarray, place: int) -> float:
     """The weighted median; for a boundary, the weighted mean of the marks close to it."""
     median, least_distance = np.nan, np.inf
     for time in times:
@@ -60,7 +66,7 @@ def _consensus(times: np.ndarray, weights: np.ndarray, mark: int) -> float:
                 distance += weights[other] * abs(times[other] - time)
         if not np.isnan(time) and distance < least_distance:
             median, least_distance = time, distance
-    if mark % 3 == 1:
+    if place == _PEAK:
         return median
     moment = mass = 0.0
     for lead in range(len(times)):

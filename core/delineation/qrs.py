@@ -6,12 +6,17 @@ from ..kernels import finite_median, kernel
 from .marks import QRS_END, QRS_ON, QRS_PEAK
 from .wavelet import boundary, is_modulus_maximum, summit
 
+# Martínez et al. 2004, as shares of a slope at scale 2.
 _SLOPE_BEFORE, _SLOPE_AFTER = 0.06, 0.09
 _ONSET_AT_Q, _ONSET_AT_R = 1 / 15, 1 / 20
 _END_AT_S, _END_AT_R = 1 / 8, 1 / 14
+
+# Ours, for noisy leads; chosen on the QT Database.
 _SMALLEST_SLOPE = 0.01
-_NOISE_FACTOR = 3.0
-_OVERREACH = 3
+_NOISE_FACTOR, _ONSET_NOISE_FACTOR = 3.0, 1.5
+_NOISE_SAMPLES = 20  # on either side of the complex, every third one
+_OVERREACH = 3  # samples past the extent that all leads show together
+_SHORTEST_QRS = 3  # samples
 
 
 @kernel
@@ -24,13 +29,14 @@ def mark_qrs(
     show together, and count only above the lead's noise.
     """
     noise = np.full(marks.shape[:2], np.nan)
-    around = np.empty(40)
+    around = np.empty(2 * _NOISE_SAMPLES)
     for b in range(len(spans)):
         first, last = spans[b, 0], spans[b, 1]
         for lead in range(len(signal_mv)):
             x, w = signal_mv[lead], scale2[lead]
-            for k in range(20):
-                around[k], around[20 + k] = abs(w[first - 2 - 3 * k]), abs(w[last + 2 + 3 * k])
+            for k in range(_NOISE_SAMPLES):
+                around[k] = abs(w[first - 2 - 3 * k])
+                around[_NOISE_SAMPLES + k] = abs(w[last + 2 + 3 * k])
             noise[b, lead] = finite_median(around)
             main, total = first, 0.0
             for i in range(first - 2, last + 3):
@@ -49,12 +55,12 @@ def mark_qrs(
                 if is_modulus_maximum(w, i) and abs(w[i]) > max(_SLOPE_AFTER * steepest, floor):
                     closing = i
             share = _ONSET_AT_Q if w[opening] < 0 else _ONSET_AT_R
-            threshold = _threshold(abs(w[opening]), share, 1.5 * noise[b, lead])
+            threshold = _threshold(abs(w[opening]), share, _ONSET_NOISE_FACTOR * noise[b, lead])
             onset = boundary(w, opening, -1, threshold, min(first, opening) - _OVERREACH)
             share = _END_AT_S if w[closing] > 0 else _END_AT_R
             threshold = _threshold(abs(w[closing]), share, noise[b, lead])
             end = boundary(w, closing, 1, threshold, max(last, closing) + _OVERREACH)
-            if not end - onset > 3:
+            if not end - onset > _SHORTEST_QRS:
                 continue
             start, stop = int(onset) + 1, int(end)
             top, bottom = summit(x, start, stop, 1.0), summit(x, start, stop, -1.0)

@@ -23,9 +23,28 @@ class WaveRules(NamedTuple):
     may_use_scale5: bool
 
 
-T_WAVE = WaveRules(11, 16.0, 0.35, 0.35, 0.4, 0.015, True)
-P_WAVE = WaveRules(7, 7.0, 0.5, 0.8, 0.6, 0.012, False)
-_SIGNIFICANT_SHARE = 1 / 8
+# Martínez et al. 2004 has the shares 0.25 and 0.4 for T, and 0.5 and 0.9 for P. These values, and
+# the others, gave the least error on the QT Database and LUDB.
+T_RULES = WaveRules(
+    half_width=11,
+    spread=16.0,
+    onset_share=0.35,
+    end_share=0.35,
+    second_phase_share=0.4,
+    smallest_mv=0.015,
+    may_use_scale5=True,
+)
+P_RULES = WaveRules(
+    half_width=7,
+    spread=7.0,
+    onset_share=0.5,
+    end_share=0.8,
+    second_phase_share=0.6,
+    smallest_mv=0.012,
+    may_use_scale5=False,
+)
+_SIGNIFICANT_SHARE = 1 / 8  # of the steepest slope, as published
+_OVERREACH = 3  # samples that a boundary may lie outside its window
 
 
 @kernel
@@ -146,14 +165,14 @@ def _mark_wave(
             and dip > 0.5 * abs(x[int(peak)])
         ):
             fall = beyond
-    onset = boundary(w, rise, -1, rules.onset_share * abs(w[rise]), first - 3)
-    end = boundary(w, fall, 1, rules.end_share * abs(w[fall]), last + 3)
+    onset = boundary(w, rise, -1, rules.onset_share * abs(w[rise]), first - _OVERREACH)
+    end = boundary(w, fall, 1, rules.end_share * abs(w[fall]), last + _OVERREACH)
     if not onset < peak + DELAY < end:
         return 0.0
     height_mv = max(abs(x[int(peak)] - x[int(onset)]), abs(x[int(peak)] - x[int(end)]))
     if not height_mv >= rules.smallest_mv:
         return 0.0
     # A wave that is still on its way back when the window closes has no end to be seen.
-    cut_short = end >= last + 3
+    cut_short = end >= last + _OVERREACH
     found[0], found[1], found[2] = onset, peak + DELAY, np.nan if cut_short else end
     return height_mv
