@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .parked import let_go, trim_heap
 from .progress import Progress, reported
 
 Item = TypeVar("Item")
@@ -17,6 +18,8 @@ Result = TypeVar("Result")
 
 _MOST_THREADS = 4
 """Beyond this, the Python between the kernels is the limit, and each thread costs memory."""
+
+_FEW_ITEMS, _ITEMS_BETWEEN_TRIMS = 200, 50  # chunks; a day of 12 leads has 144
 
 _n_threads = min(os.cpu_count() or 1, _MOST_THREADS)
 
@@ -32,6 +35,8 @@ def each(
 ) -> Iterator[Result]:
     """The results in the order of the items. `progress` is called on the caller's thread only."""
     _reuse_freed_memory()
+    if len(items) > _FEW_ITEMS:
+        work = _sparing_memory(work, len(items))
     with one_blas_thread():
         if _n_threads == 1 or len(items) < 3:
             yield from map(work, reported(items, step, progress))
@@ -45,6 +50,19 @@ def each(
                 yield started.popleft().result()
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def _sparing_memory(work: Callable[[Item], Result], n_items: int) -> Callable[[Item], Result]:
+    """Gives memory back before the first item, before the last, and now and then between."""
+    n_left = iter(range(n_items - 1, -1, -1))
+
+    def spared(item: Item) -> Result:
+        if (left := next(n_left)) % _ITEMS_BETWEEN_TRIMS == 0 or left == n_items - 1:
+            let_go()
+            trim_heap()
+        return work(item)
+
+    return spared
 
 
 def one_blas_thread() -> AbstractContextManager[Any]:

@@ -1,8 +1,12 @@
 """Per-beat arrays that wait in temporary files, so that weeks of beats fit in memory."""
 
+import ctypes
 import mmap
+import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import fields, replace
+from functools import cache
 from typing import Any, TypeVar
 from weakref import WeakSet
 
@@ -43,6 +47,18 @@ def with_parked_arrays(table: Table) -> Table:
 
 def let_go() -> None:
     """Give back the memory of all that was read. Windows does so by itself when it runs short."""
-    if hasattr(mmap, "MADV_DONTNEED"):
+    if _maps and hasattr(mmap, "MADV_DONTNEED"):
         for pages in list(_maps):
             pages.madvise(mmap.MADV_DONTNEED)
+        trim_heap()
+
+
+def trim_heap() -> None:
+    """glibc keeps freed arrays that lie between living ones: hundreds of MB after each stage."""
+    _malloc_trim()(0)
+
+
+@cache
+def _malloc_trim() -> Callable[[int], object]:
+    library = ctypes.CDLL(None) if sys.platform == "linux" else None
+    return getattr(library, "malloc_trim", lambda _: None)
