@@ -13,7 +13,7 @@ from .survey import Survey
 from .waves import LAGS, at_each_lag, cut_p, cut_qrs, products
 
 _TINY = 1e-6
-_P_REACH_S = 10.0
+_P_REACH_S = 10.0  # as long as the strips on which the limits of P repetition were set
 
 
 class Comparison(NamedTuple):

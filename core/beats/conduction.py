@@ -9,7 +9,7 @@ import numpy as np
 from .beats import NORMAL, Beats
 
 _FEWEST_BEATS = 4
-# MIT-BIH 212's two shapes differ by 60 ms and 1.39 times; no posture there gives both of these.
+# The two shapes of MIT-BIH 212 differ by 60 ms and 1.39 times; changes of posture, by under 20 ms.
 _WIDER_S = 0.025
 _BROADER = 1.15
 

@@ -11,11 +11,13 @@ from ..conditioning.quality import with_artefact
 from ..progress import Progress, no_progress, part_of
 from .beats import PACED, VENTRICULAR, Beats, spans_of_beats
 from .classes import classify, describe_beats
+from .detection import gather_candidates
 from .settings import HeartSettings
-from .survey import Survey, detect_and_survey
-from .too_fast import SUSPECT_BPM, unfollowed_rate_bpm
+from .survey import Survey, select_and_survey
+from .too_fast import is_too_fast
 
-_STEADY_RR_CHANGE, _FEWEST_STEADY_BEATS = 0.1, 9
+_STEADY_RR_CHANGE = 0.1  # the median from beat to beat; the bumps of noise give several times that
+_FEWEST_STEADY_BEATS = 9
 
 
 class Found(NamedTuple):
@@ -31,8 +33,10 @@ def find_beats(clean: CleanSignal, heart: HeartSettings, progress: Progress = no
     """
     pace = heart.in_force.pace
     slowed, chunk_s = clean.slowed(pace), chunk_s_for(len(clean.recording.leads))
-    survey = detect_and_survey(slowed, chunk_s, part_of(progress, 0, 0.8))
-    if survey is None or (_is_quick(survey.time_s) and unfollowed_rate_bpm(clean, heart)):
+    candidates, survey = gather_candidates(slowed, part_of(progress, 0, 0.55), chunk_s), None
+    if not is_too_fast(clean, candidates, heart):
+        survey = select_and_survey(slowed, candidates, chunk_s, part_of(progress, 0.55, 0.8))
+    if survey is None:
         return Found(Beats.unexamined(np.empty(0)), clean.quality())
     beats = classify(slowed, survey, part_of(progress, 0.8, 1), drop_artefacts=True)
     quality = clean.quality()
@@ -79,11 +83,6 @@ def _drowned(survey: Survey, beats: Beats) -> np.ndarray:
     is_drowned[ventricular] = survey.quality.is_dropped[ventricular]
     is_drowned[np.searchsorted(survey.time_s, beats.time_s[beats.group < 0])] = True
     return is_drowned
-
-
-def _is_quick(time_s: np.ndarray) -> bool:
-    rr_s = time_s[1:] - time_s[:-1]
-    return bool(2 * np.count_nonzero(rr_s < 60 / SUSPECT_BPM) > len(rr_s))
 
 
 def _is_steady(time_s: np.ndarray) -> bool:

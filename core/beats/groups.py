@@ -13,14 +13,12 @@ _MOST_FOLLOWED = 24  # shapes at one time; the least seen of late makes way for 
 _MEMORY_BEATS = 30.0  # a group's shape follows about this many of its latest beats
 _FADING_S = 300.0  # the time in which a group's claim to be tried first fades to 1/e
 _TEMPLATES_AT_ONCE = 256
-_NEAR_S, _REACH_S = (
-    20.0,
-    150.0,
-)  # a template counts half at the first distance, and up to the second
+_NEAR_S = 20.0  # a template this far away counts half
+_REACH_S = 150.0  # and one beyond this not at all
 
 # An ectopic shape does not become the norm by its number alone. Chosen on MIT-BIH.
 _WIDTH_POWER = 3.0
-_LEAST_RIVAL_BEATS = 0.3
+_LEAST_RIVAL_BEATS = 0.3  # one beat within half a minute
 
 
 class Groups(NamedTuple):
@@ -120,21 +118,34 @@ def _follow(
             followed.number[chosen], followed.n_beats[chosen] = number[template], 0
             followed.claim[chosen] = -np.inf
         aligned_mv = lagged_mv[template, :, LAGS + round(shift[template])]
-        share = count[template] / (count[template] + followed.n_beats[chosen])
-        for lead in range(len(shared_weights)):
-            # A lead that is noisy in this template leaves the group's shape as it is.
-            new, old = share * weights[template, lead], (1 - share) * followed.weights[chosen, lead]
-            pull = new / (new + old + 1e-12)
-            for k in range(QRS_LENGTH):
-                group_mv = followed.qrs_mv[chosen, lead, k]
-                followed.qrs_mv[chosen, lead, k] += pull * (aligned_mv[lead, k] - group_mv)
-            old_noise_mv = (1 - pull) * followed.noise_mv[chosen, lead]
-            followed.noise_mv[chosen, lead] = np.hypot(
-                pull * noise_mv[template, lead], old_noise_mv
-            )
-            followed.weights[chosen, lead] = new + old
-        followed.n_beats[chosen] = min(followed.n_beats[chosen] + count[template], _MEMORY_BEATS)
+        _absorb(
+            followed, chosen, aligned_mv, weights[template], noise_mv[template], count[template]
+        )
         followed.claim[chosen] = np.logaddexp(followed.claim[chosen], claim[template])
+
+
+@sum_kernel
+def _absorb(
+    followed: _Followed,
+    row: int,
+    qrs_mv: np.ndarray,
+    weights: np.ndarray,
+    noise_mv: np.ndarray,
+    count: int,
+) -> None:
+    """Move a followed shape towards a template of `count` beats; in a noisy lead, hardly."""
+    share = count / (count + followed.n_beats[row])
+    for lead in range(len(weights)):
+        new, old = share * weights[lead], (1 - share) * followed.weights[row, lead]
+        pull = new / (new + old + 1e-12)
+        for k in range(QRS_LENGTH):
+            followed.qrs_mv[row, lead, k] += pull * (
+                qrs_mv[lead, k] - followed.qrs_mv[row, lead, k]
+            )
+        old_noise_mv = (1 - pull) * followed.noise_mv[row, lead]
+        followed.noise_mv[row, lead] = np.hypot(pull * noise_mv[lead], old_noise_mv)
+        followed.weights[row, lead] = new + old
+    followed.n_beats[row] = min(followed.n_beats[row] + count, _MEMORY_BEATS)
 
 
 @kernel
@@ -173,7 +184,11 @@ def _choose(
     on_time: np.ndarray,
     width_s: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each template's typical one, and each section's dominant and rival template."""
+    """Each template's typical one, and each section's dominant and rival template.
+
+    Around each section, every group's beats, on-time votes and widths are summed by nearness. The
+    dominant group has the most votes for its width, and the rival the most beats times width.
+    """
     typical = np.empty(len(number), np.int64)
     dominant, rival = np.empty(section[-1] + 1, np.int64), np.empty(section[-1] + 1, np.int64)
     beats, votes, widths_s = np.zeros(len(number)), np.zeros(len(number)), np.zeros(len(number))

@@ -105,6 +105,7 @@ def _is_paced(
         return False
     rr_s = time_s[members[1:]] - time_s[members[1:] - 1]
     is_metronomic = np.median(np.abs(np.diff(rr_s)) / rr_s[1:]) < _METRONOMIC_CHANGE
+    # The less the recorder has left of the spike, the more other evidence it takes.
     is_wide = onset.duration_s > 0.14
     has_spike = onset.sharpness > 3 and onset.narrowness > 0.7
     has_smoothed_spike = onset.sharpness > 5 and onset.bend > 0.35 and onset.duration_s > 0.11

@@ -12,13 +12,13 @@ from ..conditioning.sections import chunks_of_sections, section_edges
 from ..parallel import each
 from ..progress import Progress, part_of
 from .beats import LONGEST_RR_S, spans_of_beats
-from .detection import gather_candidates, select_beats, without_bad_leads
+from .detection import select_beats, without_bad_leads
 from .extent import qrs_extent
 from .repetition import LeadQuality, judge_leads
 from .templates import Templates, make_templates
 from .waves import cut_qrs
 
-SECTION_REACH_S = 15.0
+_SECTION_REACH_S = 15.0  # sections of about 30 s: many beats, yet little drift of their shape
 _SAME_TIME_S = 1e-6
 
 
@@ -43,12 +43,13 @@ class Survey:
         return slice(self.edges[sections.start], self.edges[sections.stop])
 
 
-def detect_and_survey(clean: CleanSignal, chunk_s: int, progress: Progress) -> Survey | None:
-    """Find the beats, and again wherever they show that a lead is bad. None if there are none."""
-    candidates = gather_candidates(clean, part_of(progress, 0, 0.7), chunk_s)
+def select_and_survey(
+    clean: CleanSignal, candidates: np.ndarray, chunk_s: int, progress: Progress
+) -> Survey | None:
+    """Select the beats, and again wherever they show that a lead is bad. None if there are none."""
     if not len(time_s := select_beats(candidates)):
         return None
-    survey = survey_beats(clean, time_s, chunk_s, part_of(progress, 0.7, 0.9))
+    survey = survey_beats(clean, time_s, chunk_s, part_of(progress, 0, 0.7))
     if not survey.quality.is_dropped.any():
         return survey
     bad = spans_of_beats(time_s, survey.quality.is_dropped)
@@ -56,7 +57,7 @@ def detect_and_survey(clean: CleanSignal, chunk_s: int, progress: Progress) -> S
     if len(again_s) == len(time_s) and np.abs(again_s - time_s).max() < _SAME_TIME_S:
         return survey
     return (
-        survey_beats(clean, again_s, chunk_s, part_of(progress, 0.9, 1)) if len(again_s) else None
+        survey_beats(clean, again_s, chunk_s, part_of(progress, 0.7, 1)) if len(again_s) else None
     )
 
 
@@ -64,7 +65,7 @@ def survey_beats(
     clean: CleanSignal, time_s: np.ndarray, chunk_s: int, progress: Progress
 ) -> Survey:
     """For at least one beat. The result does not depend on `chunk_s`, which bounds the memory."""
-    edges = section_edges(time_s, SECTION_REACH_S)
+    edges = section_edges(time_s, _SECTION_REACH_S)
     chunks = chunks_of_sections(time_s, edges, chunk_s)
 
     def in_chunk(sections: slice) -> tuple[Any, ...]:

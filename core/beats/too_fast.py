@@ -11,22 +11,27 @@ import numpy as np
 from ..conditioning.clean import WORKING_HZ, CleanSignal
 from ..kernels import finite_median, sum_kernel
 from ..recording.recording import MAX_DURATION_S, MIN_FS_HZ
+from .candidates import NOISE
 from .settings import HeartSettings
 
-SUSPECT_BPM = 85
-"""Detection finds 100 to 160 beats a minute in such a heart, at an adult's pace. With fewer
-than this, there is no need to look."""
-
+_RESTLESS = 0.08  # detection's noise level: 0.14 and more in a mouse, under 0.06 in most strips
 _SLOWING = 2  # doubles the filter's bandwidth, which a mouse's complexes need
 _N_PROBES, _PROBE = 7, 6 * WORKING_HZ
 _REACH = 24  # samples: a complex is the peak of slope energy within 48 ms, which allows 1,200 bpm
 
-# Set so that no human record of eight databases, and no pure noise, comes near.
+# Set on a mouse played at 280 to 830 bpm. No public human record or pure noise passes.
 _TALL = 0.3  # of the probe's highest slope energy
 _QUIET = 0.3  # the probe's mean slope energy is below this share of its highest
 _ALIKE = 0.85  # the correlation of one complex with the next
 _MOST = 0.7  # of the intervals in a probe must be between such complexes
 _LEEWAY = 1.5  # and no more than this many times longer than the limit
+
+
+def is_too_fast(clean: CleanSignal, candidates: np.ndarray, heart: HeartSettings) -> bool:
+    """An adult's signal is probed only if it never comes to rest between the `candidates`."""
+    if heart.preset == "adult" and 2 * (candidates[:, NOISE] > _RESTLESS).sum() <= len(candidates):
+        return False
+    return unfollowed_rate_bpm(clean, heart) is not None
 
 
 def unfollowed_rate_bpm(clean: CleanSignal, heart: HeartSettings) -> float | None:

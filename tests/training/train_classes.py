@@ -25,8 +25,9 @@ from repolar.core import (
     simulate,
 )
 from repolar.core.beats import classifier
+from repolar.core.beats.detection import gather_candidates
 from repolar.core.beats.examination import examine
-from repolar.core.beats.survey import detect_and_survey
+from repolar.core.beats.survey import select_and_survey
 from repolar.core.conditioning.chunks import CHUNK_S
 from repolar.core.conditioning.clean import CleanSignal
 from repolar.core.delineation.marks import QRS_PEAK
@@ -53,7 +54,8 @@ FEATURE_NOISE = 0.2  # keeps the networks from leaning on what marks out one rec
 def labelled(recording, reference_s, kinds):
     """The features (beat x feature) and the true kind of every detected beat."""
     clean = CleanSignal(recording, ConditioningSettings())
-    if (survey := detect_and_survey(clean, CHUNK_S, no_progress)) is None:
+    survey = select_and_survey(clean, gather_candidates(clean), CHUNK_S, no_progress)
+    if survey is None:
         return
     time_s = survey.time_s
     error_s = score.nearest_error(reference_s, time_s)
