@@ -18,6 +18,7 @@ _NOISE_PERIODICITY = 16.0
 _PROMISING_PERIODICITY = 2.0  # four times the mean of white noise
 _LEAST_BURST_UV = 10.0  # RMS; so few beats prove little about microvolt alternans
 _EDGE_POWER = 0.25  # of the burst's; its first and last beats have half, and their neighbours none
+_EDGE_BEATS = 2  # a pair of steps rests on three beats
 _BAD_BEATS_BRIDGED = 6  # one ectopic beat costs up to five
 
 
@@ -72,6 +73,18 @@ def find_bursts(pairs: StepPairs, least_evidence: float) -> Bursts:
         np.fmax.at(found.evidence, beats, evidence[alternates])
         np.fmax.at(found.rms_uv, beats, np.sqrt(power_uv2[alternates]))
     return found
+
+
+def in_short_bursts(found: Bursts, longest: int) -> np.ndarray:
+    """Per beat, whether it is in or beside a lone burst of at most `longest` beats.
+
+    Bursts that are closer than that to each other are parts of one longer episode.
+    """
+    result, beats = np.zeros(len(found.evidence), bool), np.flatnonzero(found.evidence > 0)
+    for group in np.split(beats, np.flatnonzero(np.diff(beats) > longest) + 1):
+        if len(group) and group[-1] - group[0] < longest:
+            result[max(group[0] - _EDGE_BEATS, 0) : group[-1] + _EDGE_BEATS + 1] = True
+    return result
 
 
 def promising_centres(pairs: StepPairs, length: int) -> np.ndarray:

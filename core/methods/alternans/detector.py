@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...kernels import finite_median, kernel
-from .bursts import StepPairs, promising_centres
+from . import bursts
 from .complexes import Complexes, Source
 from .parity import ticks
 from .periodic import fit_noise, most_periodic, pair_means
@@ -24,6 +24,7 @@ _NOISE_T = (
 by tests/benchmarks/alternans_thresholds.py."""
 
 _HOP_S_PER_BEAT = 0.25  # at 60 bpm, a window moves on by a quarter of its length
+SHORT_BURST_BEATS = 48  # a longer one fills enough of a long window to set its own bounds
 _LEAST_SHARE = 0.55
 """An ectopic beat in every four leaves half of the pairs, and these alternate for that reason."""
 _EDGE_COST = 6.0
@@ -43,22 +44,31 @@ def noise_t(n_leads: int, n_pairs: np.ndarray) -> np.ndarray:
     return np.exp(np.interp(-1 / n_pairs, -1 / np.array(CALIBRATED_PAIRS), np.log(by_pairs)))
 
 
-def evidence(cut: Complexes, series_uv: np.ndarray, steps: StepPairs, source: Source) -> np.ndarray:
-    """Per beat, the largest ratio of t to what noise reaches, over the windows that hold it.
+def evidence(
+    cut: Complexes, series_uv: np.ndarray, source: Source
+) -> tuple[np.ndarray, np.ndarray]:
+    """Per beat, the largest evidence of any window or burst that holds it, and the burst's RMS.
 
-    `series_uv` is demodulated, beat x lead x coarse cosine, and `steps` is made from it. A window
-    that passes speaks only for the part of it that alternates. NaN where none can be tested.
+    A window's evidence is the ratio of its t to what noise reaches. One that passes speaks only
+    for the part of it that alternates. NaN where none can be tested.
+
+    Args:
+        series_uv: The demodulated steps, beat x lead x coarse cosine.
     """
     pairs_uv, settings = pair_means(series_uv), source.settings
     has_pair = np.isfinite(pairs_uv).all(axis=2).any(axis=1)
-    pairs_uv = np.nan_to_num(pairs_uv)
-    result = np.full(len(has_pair), np.nan, np.float32)
+    pairs_uv, steps = np.nan_to_num(pairs_uv), bursts.StepPairs(series_uv)
+    found = bursts.find_bursts(steps, np.inf if source.earlier_rules else settings.least_evidence)
+    result = found.evidence.copy()
     for length in window_lengths(source):
-        centres = ticks(cut.beats.time_s, _HOP_S_PER_BEAT * length)
-        if length == settings.window_beats and not source.earlier_rules:
+        centres, usable = ticks(cut.beats.time_s, _HOP_S_PER_BEAT * length), has_pair
+        if length > settings.window_beats:
+            # A burst speaks for itself. In a long window it would carry quiet beats along.
+            usable = has_pair & ~bursts.in_short_bursts(found, SHORT_BURST_BEATS)
+        elif not source.earlier_rules:
             # A window fails if a few of its beats do not alternate, so the grid may miss a burst.
-            centres = np.union1d(centres, promising_centres(steps, length))
-        rows, present = _testable_windows(cut, centres, length, has_pair)
+            centres = np.union1d(centres, bursts.promising_centres(steps, length))
+        rows, present = _testable_windows(cut, centres, length, usable)
         if len(rows):
             windows_uv = pairs_uv[rows]
             fit = fit_noise(windows_uv, present)
@@ -66,7 +76,7 @@ def evidence(cut: Complexes, series_uv: np.ndarray, steps: StepPairs, source: So
             ratios = t / noise_t(pairs_uv.shape[1], present.sum(axis=1))
             passes = ratios > settings.least_evidence
             _spread(result, ratios, passes, rows, series.astype(float), fit.weights.astype(float))
-    return result
+    return result, found.rms_uv
 
 
 def _testable_windows(

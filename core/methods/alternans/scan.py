@@ -7,7 +7,7 @@ import numpy as np
 from ...kernels import between
 from ...parallel import each
 from ...progress import Progress, no_progress
-from . import bursts, detector, phase, spectral
+from . import detector, phase, spectral
 from .complexes import Complexes, Source, cut_complexes
 from .indices import amplitude, highest_mma, iaa, stress_test
 from .indices.segments import EVERY_S, Scanned, Segments
@@ -25,7 +25,7 @@ _N_SHUFFLES_WHEN_LONG = 2  # over thousands of readings, one shuffle is much lik
 def reach_beats(source: Source) -> int:
     """A beat's values depend on no complex further away than this."""
     longest = max(*detector.window_lengths(source), amplitude.N_BEATS)
-    return longest + phase.REACH_BEATS + 4
+    return longest + max(phase.REACH_BEATS, 2 * detector.SHORT_BURST_BEATS) + 4
 
 
 def scan(
@@ -81,11 +81,7 @@ def _track(source: Source, cut: Complexes, wanted: slice) -> Track:
     if settings.detector == "multilead":
         independent_uv = cut.demodulated_uv[independent_rows(source.leads)]
         series_uv = coefficients_uv(independent_uv, cut.st_t, COARSE_COSINES)
-        steps = bursts.StepPairs(series_uv)
-        track.evidence[:] = detector.evidence(cut, series_uv, steps, source)
-        if not source.earlier_rules:
-            burst_evidence, track.burst_uv[:] = bursts.find_bursts(steps, settings.least_evidence)
-            np.fmax(track.evidence, burst_evidence, out=track.evidence)
+        track.evidence[:], track.burst_uv[:] = detector.evidence(cut, series_uv, source)
     return track
 
 

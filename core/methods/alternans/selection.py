@@ -6,14 +6,13 @@ from .bursts import BURST_BEATS
 from .candidates import Candidate
 from .complexes import Source
 from .description import describe_episode
-from .doubts import BASELINE, BRIEF, LATE, NOISE, QRS, SURE_EVIDENCE
+from .doubts import BASELINE, BRIEF, LATE, NOISE, SURE_EVIDENCE
 from .episodes import Dropped, Episode
 from .track import Track
+from .waveform import LEAST_PEAK_UV
 
 FEWEST_SPAN_BEATS = 16  # that a span needs to be measured
 _NEARLY_LONG_SHARE = 7 / 8  # each bound of a faint run is a pair of beats off
-_LEAST_PEAK_UV = 1.0  # two steps of a fine converter
-_LEAST_PEAK_WITH_QRS_UV = 2.0  # beats that fall between samples in turn leave up to this
 _EVIDENCE_DESPITE_SWAY = 2.0  # below it, wander only kept step with the heart for a while
 
 
@@ -53,9 +52,8 @@ def _why_not_alternans(episode: Episode) -> str:
     details = dict(zip(episode.doubts, episode.doubt_details, strict=True))
     if np.isnan(episode.peak_uv):
         return details[NOISE]
-    least_uv = _LEAST_PEAK_WITH_QRS_UV if QRS in details else _LEAST_PEAK_UV
-    if (episode.top_uv or 0) < least_uv:
-        return f"less than {least_uv:g} µV of it stands out of the noise"
+    if (episode.top_uv or 0) < LEAST_PEAK_UV:
+        return f"less than {LEAST_PEAK_UV:g} µV of it stands out of the noise"
     is_weak = BRIEF in details or (episode.evidence or 0) < _EVIDENCE_DESPITE_SWAY
     if BASELINE in details and is_weak:
         return details[BASELINE]

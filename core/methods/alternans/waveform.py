@@ -8,6 +8,7 @@ from .periodic import fit_noise, pair_means
 from .reduction import MAD_TO_SD, cosines, independent_rows, nan_median
 
 FEWEST_PAIRS = 12
+LEAST_PEAK_UV = 1.5  # noise-free beats that fall between samples in turn leave nearly this
 _CYCLES_PER_SAMPLE = 0.16  # 20 Hz: alternans has no faster content
 _FAINT_COSINES = 5
 _OVERLAP_VARIANCE = 8 / 3
@@ -45,13 +46,15 @@ class Waveform:
         """By RMS, among those given, or else among those that are significant.
 
         Jitter of the T wave's slope can swamp the RMS of the very lead with most alternans. So
-        another lead is preferred if its peak is larger by more than its own error.
+        that lead is taken if its peak is larger by more than its own error, or if the significant
+        ones hold next to nothing.
         """
         by_size = np.argsort(-np.nan_to_num(self.rms_uv, nan=-1), kind="stable").tolist()
         allowed = among or np.flatnonzero(self.is_significant).tolist() or by_size
         row = next(row for row in by_size if row in allowed)
         peak_uv, error_uv = self.peak_uv(by_size[0])
-        return by_size[0] if not among and peak_uv - error_uv > self.peak_uv(row)[0] else row
+        is_outdone = self.peak_uv(row)[0] < max(peak_uv - error_uv, LEAST_PEAK_UV)
+        return by_size[0] if is_outdone and not among else row
 
 
 def usable_part(series_uv: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -15,8 +15,8 @@ _LEAST_GOOD_SHARE = 0.8
 _MOST_NOISE_UV = 20.0  # the limit in common use
 _MOST_NOISE_TO_ALTERNANS = 0.25  # large alternans varies, and that is no reason to drop its lead
 _RECENT_BEATS = mma.MOST_BEATS // 3  # they make nine tenths of the averages
-_SHUFFLED_TOGETHER = 6  # beats; shorter blocks would move breathing onto 0.5 cycles a beat
-_BLOCKS_BALANCED = 4  # odd and even change places in two of every four
+_SHUFFLED_TOGETHER = 2  # beats: they change places within pairs, so that drift stays as it is
+_BLOCKS_BALANCED = 8  # half of every eight pairs, which is about what the averages remember
 
 
 class HighestMma(NamedTuple):

@@ -6,7 +6,7 @@ from alternans_truth import FS_HZ, Heart
 from hypothesis import given
 from hypothesis import strategies as st
 
-from repolar.core import AlternansSettings, Project, Recording, Settings, Unknown
+from repolar.core import AlternansSettings, Project, Recording, Settings, Unknown, read_recording
 from repolar.core.analyses.alternans.measures import RECORD_MEASURES
 from repolar.core.kernels import nearest
 from repolar.core.methods.alternans.bursts import StepPairs, find_bursts
@@ -90,6 +90,16 @@ def test_a_burst_is_found_wherever_it_lies(resting, first, n_beats, peak_uv, dou
     (episode,) = heart.project().results.episodes
     assert (episode.doubts, episode.n_beats) == (doubts, pytest.approx(n_beats, abs=3))
     assert episode.top_uv == pytest.approx(peak_uv, rel=0.1)
+
+
+def test_a_burst_does_not_carry_the_quiet_beats_around_it_into_its_episode(public_data):
+    recording = read_recording(public_data / "data/qtdb/sel17453.hea")
+    signal_mv = recording.read(0, 300 * FS_HZ)
+    piece = Recording.from_array(signal_mv, FS_HZ, recording.leads)
+    beats = Project(piece).analyse(stages=["beats"]).beats
+    heart = Heart(signal_mv, recording.leads, beats.time_s, beats.label != "N")
+    (episode,) = heart.alternate(500 * heart.burst(133, 24)).project().results.episodes
+    assert (episode.doubts, episode.peak_uv) == (("brief",), pytest.approx(500, rel=0.1))
 
 
 def test_a_burst_that_dies_away_after_a_pause_or_an_ectopic_beat_is_found():
