@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from ...methods.alternans.doubts import BRIEF, NOISE
+from ...methods.alternans.doubts import BASELINE, BRIEF, NOISE
 from ...methods.alternans.indices import amplitude, highest_mma, iaa, stress_test
 from ...methods.alternans.indices.segments import EARLIER_VERSION
 from ...results.cache import cached
+from ...results.edits.episodes import Span
 from ...results.results import Results
 from ..declaration import Measure, RecordMeasure, Unknown
 from .coverage import NOT_RUN, why_alternans_is_untested
-from .verdicts import doubted, rejected, spans, standing, trusted
+from .verdicts import doubted, rejected, spans, standing, swaying, trusted
 
 Whole = TypeVar("Whole")
 Value = float | str | Unknown
@@ -24,17 +25,21 @@ _AMPLITUDE_NEEDS = "32 beats in a row, most of them normal"
 _MOST_DOUBTED_SHARE = 0.5
 
 
+def _left_out(results: Results) -> list[Span]:
+    return spans([*rejected(results), *swaying(results)])
+
+
 @cached
 def _iaa(results: Results, up_to_bpm: int | None) -> iaa.Iaa | Unknown:
     if (segments := results.alternans_segments) is None:
         return NOT_RUN
-    return iaa.iaa(segments, trusted(results), spans(rejected(results)), up_to_bpm)
+    return iaa.iaa(segments, trusted(results), _left_out(results), up_to_bpm)
 
 
 def _n_iaa_segments(results: Results) -> int | Unknown:
     if (segments := results.alternans_segments) is None:
         return NOT_RUN
-    return int(iaa.steady_segments(segments, spans(rejected(results))).sum())
+    return int(iaa.steady_segments(segments, _left_out(results)).sum())
 
 
 @cached
@@ -42,7 +47,7 @@ def _mma(results: Results, in_episodes: bool) -> highest_mma.HighestMma | Unknow
     if (segments := results.alternans_segments) is None:
         return NOT_RUN
     within = spans(standing(results)) if in_episodes else None
-    return highest_mma.highest_mma(segments, trusted(results), spans(rejected(results)), within)
+    return highest_mma.highest_mma(segments, trusted(results), _left_out(results), within)
 
 
 @cached
@@ -72,7 +77,9 @@ def _amplitude(results: Results) -> amplitude.Amplitude | Unknown:
     if results.alternans.source.earlier_rules:
         return EARLIER_VERSION
     suspect = [episode for episode in doubted(results) if _artefacts(episode.doubts)]
-    return amplitude.amplitude(segments, spans(rejected(results)), spans(suspect))
+    return amplitude.amplitude(
+        segments, spans(rejected(results)), spans([*suspect, *swaying(results)])
+    )
 
 
 def _amplitude_doubt(results: Results) -> str | Unknown:
@@ -81,7 +88,7 @@ def _amplitude_doubt(results: Results) -> str | Unknown:
     if found.doubted_share <= _MOST_DOUBTED_SHARE:
         return ""
     names = {name for episode in doubted(results) for name in _artefacts(episode.doubts)}
-    return ", ".join(sorted(names))
+    return ", ".join(sorted(names | {BASELINE} if swaying(results) else names))
 
 
 def _artefacts(doubts: tuple[str, ...]) -> set[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...methods.alternans.doubts import NOISE
-from ...methods.alternans.episodes import Episode
+from ...methods.alternans.episodes import Dropped, Episode
 from ...results.edits.episodes import ACCEPTED, REJECTED, UNREVIEWED, UNSURE, Span
 from ...results.results import Results
 
@@ -28,7 +28,11 @@ def trusted(results: Results) -> list[Episode]:
     return _with_verdict(results, ACCEPTED) + [e for e in unreviewed if set(e.doubts) <= {NOISE}]
 
 
-def spans(episodes: Sequence[Episode]) -> list[Span]:
+def swaying(results: Results) -> list[Dropped]:
+    return [dropped for dropped in results.dropped_candidates if dropped.is_sway]
+
+
+def spans(episodes: Sequence[Episode | Dropped]) -> list[Span]:
     return [(episode.start_s, episode.end_s) for episode in episodes]
 
 

@@ -60,3 +60,5 @@ class Dropped:
     start_s: float
     end_s: float
     reason: str
+    is_sway: bool = False
+    """Whether motion or breathing explains it. IAA and MMA leave such a span out."""

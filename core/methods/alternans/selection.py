@@ -1,5 +1,7 @@
 """Which candidates are listed as episodes, and why the others are dropped."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .bursts import BURST_BEATS
@@ -20,11 +22,12 @@ def episode_or_dropped(source: Source, track: Track, found: Candidate) -> Episod
     """The lead-by-lead detectors drop nothing: their runs are episodes by the paper's rule."""
     if source.settings.detector != "multilead":
         return describe_episode(source, track, found)
-    if not (reason := _why_too_short(source, track, found.span)):
-        episode = describe_episode(source, track, found)
-        if not (reason := _why_not_alternans(episode)):
-            return episode
-    return dropped(source, found.span, reason)
+    if reason := _why_too_short(source, track, found.span):
+        return dropped(source, found.span, reason)
+    episode = describe_episode(source, track, found)
+    if reason := _why_not_alternans(episode):
+        return replace(dropped(source, found.span, reason), is_sway=BASELINE in episode.doubts)
+    return episode
 
 
 def dropped(source: Source, span: slice, reason: str) -> Dropped:

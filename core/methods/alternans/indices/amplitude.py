@@ -10,6 +10,7 @@ import numpy as np
 
 from ....errors import Unknown
 from ..detector import noise_t
+from ..doubts import SURE_EVIDENCE
 from ..periodic import fit_noise, most_periodic, pair_means
 from ..reduction import COARSE_COSINES, coefficients_uv, independent_rows
 from ..waveform import FEWEST_PAIRS, estimate_waveform, faint_waveform, usable_part
@@ -47,11 +48,13 @@ def read_amplitudes(scanned: Scanned, leads: tuple[str, ...], readings: Segments
         if not n_pairs or (waveform := estimate(series_uv, leads)) is None:
             continue
         peak_uv, error_uv = waveform.peak_uv(waveform.largest_lead())
-        odds = (
-            (evidence / _EVEN_ODDS_EVIDENCE) ** _ODDS_STEEPNESS * _FAINT_PEAK_UV / (peak_uv + 1e-9)
-        )
-        readings.amplitude_uv[reading] = peak_uv * odds / (1 + odds)
-        readings.hidden_amplitude_uv[reading] = peak_uv / (1 + odds)
+        odds = (evidence / _EVEN_ODDS_EVIDENCE) ** _ODDS_STEEPNESS * _FAINT_PEAK_UV
+        chance = odds / (odds + peak_uv + 1e-9)
+        # Alternans that comes and goes scatters like noise over the whole reading, yet is real.
+        if (scanned.track.evidence[rows] >= SURE_EVIDENCE).any():
+            chance = 1.0
+        readings.amplitude_uv[reading] = chance * peak_uv
+        readings.hidden_amplitude_uv[reading] = (1 - chance) * peak_uv
         readings.amplitude_error_uv[reading] = error_uv
         readings.amplitude_pairs[reading] = n_pairs
         readings.amplitude_from_s[reading] = cut.beats.time_s[rows.start]

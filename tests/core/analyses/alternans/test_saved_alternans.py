@@ -19,7 +19,7 @@ def opened(version):
 
 
 def test_a_dropped_candidate_is_saved_exported_and_restored(tmp_path):
-    heart = Heart.simulated(120, 80)
+    heart = Heart.simulated(160, 80)
     swaying = heart.copy().sway(300, 0.1).signal_mv
     heart.signal_mv[:, 10_000:14_000] = swaying[:, 10_000:14_000]
     heart.project().save(tmp_path / "p.repolar")
@@ -29,6 +29,7 @@ def test_a_dropped_candidate_is_saved_exported_and_restored(tmp_path):
     export_project(project, tmp_path)
     assert pd.read_csv(tmp_path / "p.twa_dropped.csv").reason.tolist() == [dropped.reason]
     assert pd.read_csv(tmp_path / "summary.csv").twa_dropped[0] == 1
+    assert project.summary()["twa_mma_uv"] < 40  # the sway alone would give hundreds
 
     project.add_episode(dropped.start_s, dropped.end_s)
     (episode,) = project.results.episodes

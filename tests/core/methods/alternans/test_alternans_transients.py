@@ -256,6 +256,12 @@ def test_the_amplitude_is_true_whatever_the_start_and_the_order_of_leads(resting
     assert (error_uv < 2, first["twa_amplitude_doubt"]) == (True, "")
 
 
+def test_the_amplitude_of_alternans_that_comes_and_goes_is_not_taken_for_noise(resting):
+    sizes_uv = 30 + 470 * np.exp(-0.5 * ((resting.beats - 130) / 10) ** 2)
+    found = measures(resting.copy().alternate(sizes_uv).project())
+    assert found["twa_amplitude_uv"] == pytest.approx(sizes_uv.mean(), rel=0.25)
+
+
 def test_the_amplitude_carries_the_doubt_of_its_episodes(resting):
     project = resting.copy().sway(60, 0.1).project()
     assert measures(project)["twa_amplitude_doubt"] == "baseline"
