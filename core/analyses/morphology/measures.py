@@ -1,12 +1,15 @@
 """The measures of T-wave shape and of the loops."""
 
+from dataclasses import replace
+
 from ...methods.morphology.shapes import MIN_DISPERSION_LEADS, NEEDS
 from ...methods.morphology.space import MIN_COVERING_LEADS, Need
 from ...methods.morphology.v_index import MIN_BEATS
 from ...results.results import Results
-from ..building import field_of, redeclared
+from ..building import field_of, redeclared, then
 from ..declaration import BeatMeasure, Measure, RecordMeasure, Unknown
 from .morphology import morphology_of
+from .noise import noise_share
 
 _LAGUNA = "Laguna et al. 2016"
 _NEEDS = {
@@ -265,9 +268,37 @@ LEAD_MEASURES: tuple[BeatMeasure, ...] = (
 """These give beat x lead."""
 
 
+_NOISE_DOUBTS = {
+    "t_residuum_percent": "t_residuum_doubt",
+    "t_complexity_percent": "t_complexity_doubt",
+    "t_ratio_31_percent": "t_ratio_31_doubt",
+}
+"""The indices whose share of noise decides a doubt."""
+_DOUBTED_WITH_COMPLEXITY = ("t_ratio_21_percent", "t_ratio_21_xyz_percent")
+
+
 def _of_median_beats(measure: BeatMeasure) -> RecordMeasure:
-    note = "Median over the median beats."
-    return redeclared(measure, lambda results: morphology_of(results).overall(measure.name), note)
+    name, note = measure.name, "Median over the median beats."
+    decider = "t_complexity_percent" if name in _DOUBTED_WITH_COMPLEXITY else name
+    of_record: RecordMeasure = redeclared(
+        measure, lambda results: morphology_of(results).overall(name), note
+    )
+    return replace(of_record, doubt=_NOISE_DOUBTS.get(decider, ""))
+
+
+def _noise_doubt(measure: BeatMeasure) -> RecordMeasure:
+    def compute(results: Results) -> str | Unknown:
+        text = f"noise is most of {measure.title}"
+        return then(noise_share(results, measure.name), lambda share: text if share > 0.5 else "")
+
+    return Measure(
+        name=_NOISE_DOUBTS[measure.name],
+        title=f"{measure.title}, doubt",
+        unit="",
+        description=f"Why to doubt {measure.name}: over half of it is the noise that is left in "
+        "the median beats. Empty otherwise.",
+        compute=compute,
+    )
 
 
 def _v_index(*, name: str, title: str, description: str, field: str) -> RecordMeasure:
@@ -343,4 +374,5 @@ RECORD_MEASURES: tuple[RecordMeasure, ...] = (
         compute=_vcg_source,
     ),
     *map(_of_median_beats, BEAT_MEASURES),
+    *(_noise_doubt(measure) for measure in BEAT_MEASURES if measure.name in _NOISE_DOUBTS),
 )

@@ -9,7 +9,12 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from ....core.analyses.declaration import Measure
 from ....core.analyses.intervals import measures as intervals
-from ....core.analyses.morphology.measures import BEAT_MEASURES, LEAD_MEASURES, V_INDEX_MEASURES
+from ....core.analyses.morphology.measures import (
+    BEAT_MEASURES,
+    LEAD_MEASURES,
+    RECORD_MEASURES,
+    V_INDEX_MEASURES,
+)
 from ....core.analyses.morphology.morphology import morphology_of
 from ....core.analyses.morphology.trends import TPE, V_INDEX
 from ....core.errors import Unknown
@@ -19,6 +24,7 @@ from ....core.results.results import Results
 from ...state.text import number
 from ...widgets import theme
 
+_OF_RECORD = {measure.name: measure for measure in RECORD_MEASURES}
 _V_INDEX = V_INDEX_MEASURES[0]
 _TPE = next(measure for measure in intervals.MEDIAN_MEASURES if measure.name == TPE)
 DOMINANT_T: Measure[Any, Any] = Measure(
@@ -63,7 +69,11 @@ def record_cells(results: Results) -> dict[Index, Cell]:
     morphology = morphology_of(results)
     cells = {Index(_TPE): _cell(_TPE, _TPE.compute(results))}
     for measure in BEAT_MEASURES:
-        cells[Index(measure)] = _cell(measure, morphology.overall(measure.name))
+        text, tooltip = _cell(measure, morphology.overall(measure.name))
+        decider = _OF_RECORD.get(_OF_RECORD[measure.name].doubt)
+        if decider and isinstance(doubt := decider.compute(results), str) and doubt:
+            text, tooltip = f"{text}?", f"In doubt: {doubt}. {tooltip}"
+        cells[Index(measure)] = text, tooltip
     for measure in LEAD_MEASURES:
         for lead in morphology.space.leads:
             cells[Index(measure, lead)] = _cell(measure, morphology.overall(measure.name, lead))
@@ -95,7 +105,7 @@ class IndexList(QTreeWidget):
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         for column in (_BEAT, _RECORD):
-            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance("Record") + 12)
+            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance("0.0000?") + 12)
             self.headerItem().setTextAlignment(column, Qt.AlignmentFlag.AlignRight)
         self.items: dict[Index, QTreeWidgetItem] = {}
         self.index = Index(BEAT_MEASURES[0])

@@ -166,7 +166,8 @@ class TrendPlot(SavablePlot):
         self.setLimits(xMin=time_ms[0], xMax=time_ms[-1], minXRange=5)
         self._draw_curve(time_ms, 1000 * wave_per_ms, symbols=False)
         if (average := morphology.dominant_t_wave(averaged=True)) is not None:
-            self.dots.setData(time_ms, 1000 * average[1])
+            self.dots.setData(time_ms, 1000 * average[1], brush=theme.current().qrs)
+            self.dots.show()
         self.setRange(
             xRange=time_ms[[0, -1]],
             yRange=(min(0, 1000 * wave_per_ms.min()), 1000 * wave_per_ms.max()),
