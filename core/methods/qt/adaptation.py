@@ -37,6 +37,8 @@ _FULLEST_MEMORY = 0.87
 _MOVED_SHARE = 0.2
 _MOVED_S = 5.0
 """t90 is doubted if twice the memory moves it by more than both of these."""
+_MOST_FITTED_S = 30_000
+"""More seconds are sampled evenly: neighbours say nearly the same, and each costs time."""
 _MOST_CHECKED_S = 10_000
 """The fit with twice the memory takes this many seconds, spread evenly, as it costs fourfold."""
 
@@ -141,7 +143,7 @@ def fit_adaptation(span: Span, name: str) -> Adaptation | Unknown:
         return Unknown(
             f"it needs a lasting change of RR by {MIN_RR_RANGE_MS:g} ms after the memory has filled"
         )
-    return _fit_memory(name, history, rows, taps)
+    return _fit_memory(name, history, rows[:: math.ceil(len(rows) / _MOST_FITTED_S)], taps)
 
 
 def memory_doubt(span: Span, fit: Adaptation) -> str:

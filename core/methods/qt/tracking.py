@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import Unknown
+from ...kernels import kernel
+from ...parked import let_go, parked
 from .adaptation import DECAYS_S, Adaptation, exponential_t90_s
 from .regression import STEEPEST_SLOPE
 from .statistics import Z_95, autocovariance
@@ -30,6 +32,7 @@ _LEAST_NOISE_MS2 = 0.25
 _WIDEST_LAG_ERROR = 0.35
 """A relative standard error that puts the 95% interval at half and twice the lag."""
 _WIDEST_GAIN_ERROR = 0.2
+_SECONDS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +89,9 @@ class _Model:
         self.n_steps = int(self._step[-1]) + 1
         # The last tap stands for all that is older, so that a slow decay is not cut short.
         memories = -np.diff(np.exp(-np.arange(history.n_taps) / DECAYS_S[:, None]), append=0)
-        self._averaged_ms = np.empty((len(memories), len(rows)), np.float32)
-        for averaged_ms, taps in zip(self._averaged_ms, memories, strict=True):
-            averaged_ms[:] = history.averaged_rr_ms(taps)[rows]
+        self._averaged_ms = [
+            parked(history.averaged_rr_ms(taps)[rows].astype(np.float32)) for taps in memories
+        ]
         compensated_ms = history.averaged_rr_ms(whole.taps)
         residual_ms = history.interval_ms - whole.curve.value_ms(compensated_ms)
         # What is slower than a few seconds is left to the wandering level.
@@ -96,31 +99,48 @@ class _Model:
         quick = covariance - covariance[-1]
         self._noise_ms2 = max(2 * quick.sum() - quick[0], quick[0], _LEAST_NOISE_MS2)
         counts = np.maximum(np.bincount(self._step), 1)
-        self.slope_by_step = self._by_step(whole.curve.slope(compensated_ms[rows])) / counts
+        self.slope_by_step = (
+            self._by_step(whole.curve.slope(compensated_ms[rows]), slice(None)) / counts
+        )
 
     def observe(self, state: np.ndarray, centre: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Per step, J'J and J'y over the noise, for the model made linear about `state`."""
-        level_ms, gain, log_decay, instant = state[self._step].T
+        information = np.zeros((self.n_steps, len(centre), len(centre)))
+        evidence = np.zeros((self.n_steps, len(centre)))
+        for first in range(0, len(self._step), _SECONDS_AT_ONCE):
+            part = slice(first, first + _SECONDS_AT_ONCE)
+            jacobian, target_ms = self._linearised(state, centre, part)
+            for row, one in enumerate(jacobian):
+                evidence[:, row] += self._by_step(one * target_ms, part)
+                for column, other in enumerate(jacobian):
+                    information[:, row, column] += self._by_step(one * other, part)
+            let_go()
+        return information / self._noise_ms2, evidence / self._noise_ms2
+
+    def _linearised(
+        self, state: np.ndarray, centre: np.ndarray, part: slice
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """J (state x second) and y for some of the seconds."""
+        step, own_rr_ms = self._step[part], self._rr_ms[part]
+        averaged_ms = np.array([of_decay[part] for of_decay in self._averaged_ms])
+        level_ms, gain, log_decay, instant = state[step].T
         spacing = _LOG_DECAYS[1] - _LOG_DECAYS[0]
         place = (log_decay - _LOG_DECAYS[0]) / spacing
         below, rows = place.astype(int).clip(0, len(DECAYS_S) - 2), np.arange(len(place))
-        rise_ms = self._averaged_ms[below + 1, rows] - self._averaged_ms[below, rows]
-        slow_ms = self._averaged_ms[below, rows] + (place - below) * rise_ms
-        rr_ms = (slow_ms + instant * (self._rr_ms - slow_ms)).clip(
+        rise_ms = averaged_ms[below + 1, rows] - averaged_ms[below, rows]
+        slow_ms = averaged_ms[below, rows] + (place - below) * rise_ms
+        rr_ms = (slow_ms + instant * (own_rr_ms - slow_ms)).clip(
             self._rr_ms.min(), self._rr_ms.max()
         )
         mean_ms = self._interval_ms.mean()
         swing_ms, slope = self._curve.value_ms(rr_ms) - mean_ms, gain * self._curve.slope(rr_ms)
-        by_decay, by_instant = (1 - instant) * rise_ms / spacing, self._rr_ms - slow_ms
+        by_decay, by_instant = (1 - instant) * rise_ms / spacing, own_rr_ms - slow_ms
         jacobian = np.stack([np.ones(len(rows)), swing_ms, slope * by_decay, slope * by_instant])
-        miss_ms = self._interval_ms - (mean_ms + level_ms + gain * swing_ms)
-        target_ms = miss_ms + np.sum(jacobian * (state - centre)[self._step].T, axis=0)
-        information = [[self._by_step(one * other) for one in jacobian] for other in jacobian]
-        evidence = [self._by_step(one * target_ms) for one in jacobian]
-        return np.transpose(information) / self._noise_ms2, np.transpose(evidence) / self._noise_ms2
+        miss_ms = self._interval_ms[part] - (mean_ms + level_ms + gain * swing_ms)
+        return jacobian, miss_ms + np.sum(jacobian * (state - centre)[step].T, axis=0)
 
-    def _by_step(self, values: np.ndarray) -> np.ndarray:
-        return np.bincount(self._step, np.nan_to_num(values))
+    def _by_step(self, values: np.ndarray, part: slice) -> np.ndarray:
+        return np.bincount(self._step[part], np.nan_to_num(values), self.n_steps)
 
 
 def smooth(
@@ -130,17 +150,57 @@ def smooth(
     variances. Each state decays towards 0 and gains the variance `wander` a step, such that it
     has the variance `spread` in the long run."""
     transition = np.sqrt(1 - wander / spread)
-    transition_twice, noise = np.outer(transition, transition), np.diag(wander)
-    means, covariances, precisions = np.empty_like(evidence), *np.empty((2, *information.shape))
-    mean, covariance = np.zeros(len(transition)), np.diag(spread)
-    for k in range(len(evidence)):
-        precisions[k] = precision = np.linalg.inv(transition_twice * covariance + noise)
-        covariances[k] = covariance = np.linalg.inv(precision + information[k])
-        means[k] = mean = covariance @ (precision @ (transition * mean) + evidence[k])
+    means, covariances, precisions = _filtered(information, evidence, transition, wander, spread)
     gains = (covariances[:-1] * transition) @ precisions[1:]
     means[:-1] -= (gains @ (transition * means[:-1])[..., None])[..., 0]
     covariances[:-1] -= gains @ (transition[:, None] * covariances[:-1])
     for k in range(len(gains) - 1, -1, -1):
         means[k] += gains[k] @ means[k + 1]
         covariances[k] += gains[k] @ covariances[k + 1] @ gains[k].T
-    return means, np.diagonal(covariances, axis1=1, axis2=2)
+    return means, np.diagonal(covariances, axis1=1, axis2=2).copy()
+
+
+@kernel
+def _filtered(
+    information: np.ndarray,
+    evidence: np.ndarray,
+    transition: np.ndarray,
+    wander: np.ndarray,
+    spread: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Per step, the mean and covariance after its evidence, and the precision before it."""
+    n_steps, n = evidence.shape
+    means, covariances = np.zeros((n_steps, n)), np.empty((n_steps, n, n))
+    precisions = np.empty((n_steps, n, n))
+    for k in range(n_steps):
+        for i in range(n):
+            for j in range(n):
+                before = covariances[k - 1, i, j] if k else spread[i] * (i == j)
+                precisions[k, i, j] = transition[i] * transition[j] * before + wander[i] * (i == j)
+        _invert(precisions[k])
+        for i in range(n):
+            for j in range(n):
+                covariances[k, i, j] = precisions[k, i, j] + information[k, i, j]
+        _invert(covariances[k])
+        for j in range(n):
+            known = evidence[k, j]
+            for m in range(n if k else 0):
+                known += precisions[k, j, m] * transition[m] * means[k - 1, m]
+            for i in range(n):
+                means[k, i] += covariances[k, i, j] * known
+    return means, covariances, precisions
+
+
+@kernel
+def _invert(matrix: np.ndarray) -> None:
+    """In place, by Gauss-Jordan elimination. It is positive definite, and so needs no pivoting."""
+    n = len(matrix)
+    for pivot in range(n):
+        size, matrix[pivot, pivot] = matrix[pivot, pivot], 1.0
+        for column in range(n):
+            matrix[pivot, column] /= size
+        for row in range(n):
+            if row != pivot:
+                factor, matrix[row, pivot] = matrix[row, pivot], 0.0
+                for column in range(n):
+                    matrix[row, column] -= factor * matrix[pivot, column]
