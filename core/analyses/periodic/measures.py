@@ -76,7 +76,7 @@ SEGMENT_MEASURES: tuple[SegmentMeasure, ...] = (
 )
 
 
-WITH_NOISE: SegmentMeasure = Measure(
+_WITH_NOISE: SegmentMeasure = Measure(
     name="prd_with_noise_deg",
     title="PRD with noise",
     unit="°",
@@ -86,7 +86,7 @@ WITH_NOISE: SegmentMeasure = Measure(
     needs=_NEEDS,
     decimals=2,
 )
-_COLUMNS = (*SEGMENT_MEASURES, WITH_NOISE)
+_COLUMNS = (*SEGMENT_MEASURES, _WITH_NOISE)
 
 
 def _of_record(measure: SegmentMeasure) -> RecordMeasure:

@@ -12,7 +12,7 @@ from ...delineation.marks import QRS_END, QRS_ON, T_END, T_ON
 from ...errors import Unknown
 from ...methods.morphology.alignment import align_t_waves
 from ...methods.morphology.sampling import isoelectric_mv
-from ...methods.morphology.space import Need
+from ...methods.morphology.space import FLAT_MV, Need
 from ...methods.morphology.warping import (
     N_POINTS,
     Ends,
@@ -93,6 +93,8 @@ def compare(reference: MeanWave, wave: MeanWave) -> Comparison | Unknown:
     found = _warp(reference, wave, direction)
     if 1000 * np.ptp(found.reference.values_mv) < MIN_T_UV:
         return Unknown(f"it needs a T wave of {MIN_T_UV:g} µV")
+    if 1000 * found.wave.values_mv.max() < MIN_T_UV or found.wave.values_mv.sum() <= 0:
+        return Unknown("the T wave has flattened or turned over, which no warp can describe")
     noises = [reference.own_noise, wave.noise_along(direction)]
     st_shift = wave.along(direction).st_share - reference.along(direction).st_share
     return Comparison(
@@ -169,7 +171,7 @@ def _smoothed(leads_mv: np.ndarray, points: np.ndarray) -> np.ndarray:
 
 def _read(results: Results, beats: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The beats' signal laid end to end; each beat's position in it, NaN if a lead has a gap
-    there; and its QRS and T onsets and ends in samples from that position."""
+    or is flat; and its QRS and T onsets and ends in samples from that position."""
     time_s, leads = results.beats.time_s[beats], space_of(results).independent
     apart = np.flatnonzero(np.diff(time_s) > _READ_TOGETHER_S) + 1
     reach = np.arange(*np.round(WORKING_HZ * np.array(_REACH_S)).astype(int))
@@ -180,7 +182,7 @@ def _read(results: Results, beats: np.ndarray) -> tuple[np.ndarray, np.ndarray, 
         pieces.append(signal_mv[:, samples[:, None] + reach - start])
     beats_mv = np.concatenate(pieces, axis=1)
     centres = len(reach) * np.arange(len(beats)) - reach[0] + WORKING_HZ * time_s % 1
-    centres[np.isnan(beats_mv).any(axis=(0, 2))] = np.nan
+    centres[~(np.ptp(beats_mv, axis=2) > FLAT_MV).all(axis=0)] = np.nan
     marks_s = _marks_s(results)[beats]
     return beats_mv.reshape(len(leads), -1), centres, WORKING_HZ * (marks_s - time_s[:, None])
 

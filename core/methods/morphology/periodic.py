@@ -174,7 +174,7 @@ def _oscillation(
     return Oscillation(dt_deg, average_deg, _spectrum(time_s, directions))
 
 
-def filtered_dt(dt_deg: np.ndarray) -> np.ndarray:
+def _filtered_dt(dt_deg: np.ndarray) -> np.ndarray:
     """The median of each ten known values in a row; nine fewer than there are."""
     known_deg = dt_deg[np.isfinite(dt_deg)]
     return np.median(sliding_window_view(known_deg, _MEDIAN_BEATS), axis=1)
@@ -185,7 +185,7 @@ def phase_rectified_average(dt_deg: np.ndarray) -> np.ndarray | None:
     dT are skipped. It is flat if dT hardly ever rises, and None if there are too few beats."""
     if np.isfinite(dt_deg).sum() < _MEDIAN_BEATS + 2 * _REACH_BEATS + _MIN_ANCHORS:
         return None
-    courses_deg = sliding_window_view(filtered_dt(dt_deg), 2 * _REACH_BEATS + 1)
+    courses_deg = sliding_window_view(_filtered_dt(dt_deg), 2 * _REACH_BEATS + 1)
     after_deg = courses_deg[:, _REACH_BEATS : _REACH_BEATS + _ANCHOR_BEATS].mean(axis=1)
     before_deg = courses_deg[:, _REACH_BEATS - _ANCHOR_BEATS : _REACH_BEATS].mean(axis=1)
     anchored_deg = courses_deg[after_deg > before_deg]

@@ -62,3 +62,12 @@ def test_a_strip_says_what_it_lacks():
     _, found = measured(shaped(10))
     assert "outside the reference span" in found["t_warp_dw_ms"].reason
     assert "bins of RR" in found["tmr"].reason
+
+
+def test_a_t_wave_that_turns_over_or_a_lead_that_comes_off_gives_no_warp():
+    _, found = measured(shaped(50, gain=lambda onset_s: 1 if onset_s < 30 else -1))
+    assert "turned over" in found["t_warp_dw_ms"].reason
+    signal_mv = shaped(60)
+    signal_mv[2, 250 * 35 :] = 0
+    last = course_of(measured(signal_mv, 0)[0].results)[-1]
+    assert "whole, usable beats" in last.comparison.reason
