@@ -11,6 +11,7 @@ import itertools, sys
 from repolar.core import Project
 project = Project.open(sys.argv[1])
 project.claim()
+project.save()  # the first loads kernels, and every kill would fall into that
 end_s = project.results.marks_s()[5, -1]
 for step in itertools.count():
     project.undo() if step % 5 == 4 else project.move_mark(5, "t_end", end_s + step % 7 / 1000)

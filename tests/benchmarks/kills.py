@@ -24,7 +24,7 @@ def main(times="200"):
         project.analyse()
         project.save(path)
         for _ in range(int(times)):
-            n_shown = kill_editor(path, rng.uniform(0, 0.1))
+            n_shown = kill_editor(path, rng.uniform(0, 0.5))
             n_in_save += any(path.parent.glob(".*.part"))
             project = Project.open(path)
             assert_nothing_lost(project, n_shown)
