@@ -11,7 +11,7 @@ from ..conditioning.clean import CleanSignal
 from ..delineation import delineate
 from ..delineation.delineate import Delineation
 from .automatic import Automatic, mark_waves
-from .edits.targets import find_beats
+from .edits.targets import CLOSEST_BEATS_S, find_beats
 
 _ANCHOR_BEATS = 6
 """On either side: enough for a median, and near enough to share the beat's median beat."""
@@ -61,14 +61,16 @@ def remeasure(
     """
     padded_s = np.concatenate([[-np.inf], standing_s, [np.inf]])
     found, together = dict[Neighbourhood, Remeasured](), []
+    # A neighbour may have been added in place of a deleted beat, which must not stand beside it.
+    apart_s = CLOSEST_BEATS_S / automatic.settings.heart.in_force.pace
     for key in wanted:
         before_s, own_s, after_s, _ = key
         place = int(np.searchsorted(standing_s, own_s))
         if padded_s[place : place + 3].tolist() == [before_s, own_s, after_s]:
             together.append(key)
         else:
-            others_s = standing_s[(standing_s < before_s) | (standing_s > after_s)]
-            context_s = np.sort(np.concatenate([others_s, [before_s, own_s, after_s]]))
+            beyond = (standing_s < before_s - apart_s) | (standing_s > after_s + apart_s)
+            context_s = np.sort(np.concatenate([standing_s[beyond], [before_s, own_s, after_s]]))
             found |= _measure(clean, automatic, context_s, [key])
     return found | (_measure(clean, automatic, standing_s, together) if together else {})
 

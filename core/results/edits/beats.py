@@ -14,12 +14,18 @@ from ...errors import EditError
 from ..automatic import Automatic
 from ..remeasured import Neighbourhood, Remeasured, neighbourhoods, remeasure
 from .base import Edit, LevelEdit
-from .targets import SAME_BEAT_S, check_index, check_time, chosen_beats, find_beat, find_beats
+from .targets import (
+    CLOSEST_BEATS_S,
+    SAME_BEAT_S,
+    check_index,
+    check_time,
+    chosen_beats,
+    find_beat,
+    find_beats,
+)
 
 if TYPE_CHECKING:
     from ..results import Results
-
-_CLOSEST_BEATS_S = 0.15  # shorter than the ventricles' refractory period
 
 
 @dataclass(frozen=True)
@@ -102,9 +108,7 @@ def add_beat_edit(results: "Results", time_s: float) -> AddBeat:
     check_time(time_s, duration_s)
     pace = results.settings.heart.in_force.pace
     snapped_s = min(max(snap_to_qrs(results.level.clean, time_s, pace), 0.0), duration_s)
-    if (
-        existing := find_beat(results.beats.time_s, snapped_s, _CLOSEST_BEATS_S / pace)
-    ) is not None:
+    if (existing := find_beat(results.beats.time_s, snapped_s, CLOSEST_BEATS_S / pace)) is not None:
         raise EditError(f"There is already a beat at {results.beats.time_s[existing]:.3f} s.")
     return AddBeat(float(snapped_s))
 

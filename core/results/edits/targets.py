@@ -9,6 +9,8 @@ from ...kernels import nearest
 
 SAME_BEAT_S = 0.1
 """An edit finds its beat within this distance, whichever analysis found the beat."""
+CLOSEST_BEATS_S = 0.15
+"""No two beats are closer: this is shorter than the ventricles' refractory period."""
 
 
 def find_beat(time_s: np.ndarray, wanted_s: float, within_s: float = SAME_BEAT_S) -> int | None:

@@ -18,6 +18,7 @@ from repolar.core import (
 )
 from repolar.core.delineation.marks import QRS_ON, T_END, T_PEAK
 from repolar.core.errors import EditError
+from repolar.core.results.edits.beats import AddBeat
 
 
 def test_moving_t_end_changes_that_beat_alone(project):
@@ -69,6 +70,18 @@ def test_a_beat_added_back_is_measured_as_before(project):
     np.testing.assert_allclose(project.results.marks_s(), before.marks_s(), atol=0.002)
     assert project.results.intervals.rr_ms[30] == pytest.approx(
         before.intervals.rr_ms[30], abs=0.01
+    )
+
+
+@pytest.mark.parametrize("moved_s", [-0.03, -1e-9, 1e-9, 0.03])
+def test_a_moved_beat_leaves_its_neighbours_as_they_were(project, moved_s):
+    before = project.results
+    project.delete_beat(30)
+    project.make_step([AddBeat(float(before.beats.time_s[30] + moved_s))])
+    after, neighbours = project.results, [29, 31]
+    assert after.usable[neighbours].all()
+    np.testing.assert_allclose(
+        after.marks_s()[neighbours], before.marks_s()[neighbours], atol=0.002
     )
 
 
