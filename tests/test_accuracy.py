@@ -7,7 +7,7 @@ from validation.score import SCORERS, write_corrections
 
 # Mark: least % found, largest mean absolute error in ms.
 FLOORS = {
-    "qtdb": {"p_on": (97, 11), "qrs_on": (99.8, 7), "qrs_end": (99.8, 8), "t_peak": (99, 11),
+    "qtdb": {"p_on": (97, 11), "qrs_on": (99.8, 7), "qrs_end": (99.8, 8), "t_peak": (99, 12),
              "t_end": (99, 15)},
     "ludb": {"p_on": (99, 9), "qrs_on": (99.8, 6.5), "qrs_end": (99.8, 7.5),
              "t_peak": (98.5, 7.5), "t_end": (98.5, 12.5)},

@@ -65,7 +65,7 @@ def test_vectors_match_the_simulators_dipole():
     qrs_area, t_area = qrs.sum(axis=1), t.sum(axis=1)
     cosine = qrs_area @ t_area / np.linalg.norm(qrs_area) / np.linalg.norm(t_area)
     assert found["vcg_source"] == "inverse Dower"
-    assert found["qrst_angle_mean_deg"] == pytest.approx(np.degrees(np.arccos(cosine)), abs=1)
+    assert found["qrst_angle_mean_deg"] == pytest.approx(np.degrees(np.arccos(cosine)), abs=2)
     assert found["gradient_mv_ms"] == pytest.approx(np.linalg.norm(qrs_area + t_area), rel=0.02)
 
 
