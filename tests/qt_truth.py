@@ -6,7 +6,7 @@ import numpy as np
 
 from repolar.core import SimulationSettings
 from repolar.core.beats.beats import Beats
-from repolar.core.beats.rhythm import is_irregular
+from repolar.core.beats.rhythm import IRREGULAR_CHANGE, patternless_change
 from repolar.core.delineation.marks import QRS_ON, T_END
 from repolar.core.methods.qt.intervals import measure_intervals
 from repolar.core.methods.qt.series import Series, Span
@@ -42,7 +42,7 @@ STRESS_TEST = replace(
 def span_of(time_s, qt_ms, tpe_ms=80.0, labels="N", fs_hz=500, **settings):
     beats = Beats.unexamined(time_s)
     beats.label[:] = labels
-    beats.irregular[:] = is_irregular(time_s, beats.label == "N")
+    beats.irregular[:] = patternless_change(time_s, beats.label == "N") > IRREGULAR_CHANGE
     marks_s = time_s[:, None] + np.array([-0.2, -0.15, -0.1, -0.04, 0, 0.05, 0.1, 0, 0])
     marks_s[:, 8] = marks_s[:, 3] + qt_ms / 1000
     marks_s[:, 7] = marks_s[:, 8] - tpe_ms / 1000

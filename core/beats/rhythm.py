@@ -80,11 +80,6 @@ def _steps_into_runs(rr_s: np.ndarray) -> np.ndarray:
     return steps
 
 
-def is_irregular(time_s: np.ndarray, conducted: np.ndarray) -> np.ndarray:
-    """Per beat, whether RR between `conducted` beats changes without a pattern around it."""
-    return patternless_change(time_s, conducted) > IRREGULAR_CHANGE
-
-
 def patternless_change(time_s: np.ndarray, conducted: np.ndarray) -> np.ndarray:
     """Per beat, the median change of log RR around it: the least over one, two or three beats.
 

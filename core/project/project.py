@@ -30,6 +30,7 @@ from ..results.preview import logged_edits
 from ..results.reading.reach import carrying_edits
 from ..results.results import Results
 from ..results.settings import Settings
+from ..version import VERSION
 from .storage import store, stored_signal
 from .storage.project_file import ProjectFile, stamps_of
 
@@ -372,6 +373,11 @@ class Project:
         if self._file.journal is not None:
             self._extend_log(entries, self._file.journal.path)
         self.n_recovered = len(entries)
+        if self._file.measures_again and review.is_signed_in_format_2(self.log.edits_in_force()):
+            # The marks that were signed were never saved. Like the rest, this step is unsaved.
+            reopening = [review.SignOff(0.0, done=False)]
+            self.log.append(LogEntry.now("edit", f"Repolar {VERSION}", reopening))
+            self._analyser.log_has_changed()
 
     def _extend_log(self, entries: list[LogEntry], origin: Path) -> None:
         try:

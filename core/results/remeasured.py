@@ -10,6 +10,7 @@ from ..beats.finding import describe_anew
 from ..conditioning.clean import CleanSignal
 from ..delineation import delineate
 from ..delineation.delineate import Delineation
+from ..version import VERSION
 from .automatic import Automatic, mark_waves
 from .edits.targets import CLOSEST_BEATS_S, find_beats
 
@@ -112,6 +113,11 @@ def _kept_to_stored_marks(
     apart_s = np.sort(automatic.marks.offsets_s[stored] - marks.offsets_s[near], axis=0)
     middle = np.isfinite(apart_s).sum(axis=0, keepdims=True) // 2
     moved_s = own.offsets_s + np.nan_to_num(np.take_along_axis(apart_s, middle, axis=0))
+    itself = find_beats(automatic.beats.time_s, beats.time_s[[row]])
+    if automatic.analysed_by != VERSION and itself[0] >= 0:
+        # A wave that this release finds in none of these beats stays as the earlier one marked it.
+        is_unseen = np.isnan(moved_s) & np.isnan(marks.offsets_s[near]).all(axis=0)
+        moved_s = np.where(is_unseen, automatic.marks.offsets_s[itself], moved_s)
     in_order_s = np.maximum(moved_s, np.fmax.accumulate(moved_s, axis=2))
     return replace(own, offsets_s=in_order_s)
 

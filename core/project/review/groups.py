@@ -92,7 +92,7 @@ def plan_group_mark(
     )
     beats = np.append(carried.beats, beat)
     moved_ms = 1000 * (edit.arrays[1] - before_s[beats])
-    carried = Carried(edit, 1, beats, moved_ms, np.append(carried.match, 1.0))
+    carried = Carried(edit, beats, moved_ms, np.append(carried.match, 1.0))
     by_hand = [b for b, marks in results.hand_marks.items() if (0, mark) in marks]
     return [narrowed(carried, np.isin(beats, group.beats) & ~np.isin(beats, by_hand))]
 

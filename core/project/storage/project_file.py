@@ -38,7 +38,7 @@ class ProjectFile:
         self._found_misfit = False
         """Whether the journal that was there at the opening belongs to another log."""
         self._had_to_link = False
-        self._measures_again = False
+        self.measures_again = False
         """Whether an older release's journal has steps whose automatic results were never saved."""
 
     def settle_at(self, path: Path, contents: store.Contents, stamps: object) -> None:
@@ -53,7 +53,7 @@ class ProjectFile:
             return [], None
         entries = written.beyond(self.journal.owner, self._log.entries)
         self._found_misfit = entries is None
-        self._measures_again = written.follows_sha256 is None and any(
+        self.measures_again = written.follows_sha256 is None and any(
             isinstance(edit, AddBeat | DeleteBeat) for step in entries or () for edit in step.edits
         )
         return (entries, written.first_settings) if entries else ([], None)
@@ -64,10 +64,10 @@ class ProjectFile:
             yield READ_ONLY
         if self.path is not None and not self.path.exists():
             yield f"{self.path.name} has been moved or renamed. Save, to keep the latest edits."
-        if self._measures_again:
+        if self.measures_again:
             yield (
                 "Beats were added or deleted in an older release and not saved, so their "
-                "neighbours are measured by this version. Check them."
+                "neighbours are measured by this version. Check them, and sign the review anew."
             )
         if self._had_to_link:
             yield (
@@ -109,7 +109,7 @@ class ProjectFile:
         journal.remove(self._log.entries)
         self._claim = held if self._keeps_claim else None
         self._stamps, self.read_only, self._found_misfit = stamps_of(target), False, False
-        self._had_to_link, self._measures_again = embed and not holds_signal, False
+        self._had_to_link, self.measures_again = embed and not holds_signal, False
 
     def claim(self) -> bool:
         self._keeps_claim = True

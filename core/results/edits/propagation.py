@@ -94,7 +94,6 @@ class Carried:
     """What one mark's propagation would do. Each array has an entry per beat that it reaches."""
 
     edit: PropagateMark
-    n_sources: int
     beats: np.ndarray
     moved_ms: np.ndarray
     """NaN where the mark appears or goes."""
@@ -159,7 +158,7 @@ def plan_mark(
         after_s=as_stored(new_s[kept]),
     )
     moved_ms = 1000 * (new_s[kept] - results.marks_s(lead)[beats, mark])
-    return Carried(edit, len(corrections), beats, moved_ms, found.match[kept])
+    return Carried(edit, beats, moved_ms, found.match[kept])
 
 
 def match_corrections(

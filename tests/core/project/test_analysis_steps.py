@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from support import state
 
 from repolar.core import Cancelled, Project, SimulationSettings, audit_table, simulate
+from repolar.core.delineation.marks import QRS_ON
 from repolar.core.results import automatic
 from repolar.core.results.edits import review
 from repolar.core.results.edits.beats import ClassifyBeats, DeleteBeat
@@ -233,6 +234,33 @@ def test_an_old_journal_whose_beats_must_be_measured_again_says_so(tmp_path):
     with Path(f"{project.path}.journal").open("a") as journal:
         journal.write(f"{entry.to_json()}\n")
     assert "measured by this version" in "".join(Project.open(project.path).warnings)
+
+
+def test_an_old_sign_off_does_not_hold_for_beats_that_must_be_measured_again(tmp_path):
+    project = released("2", tmp_path)
+    with Path(f"{project.path}.journal").open("a") as journal:
+        for edit in (DeleteBeat(project.results.beats.time_s[50]), review.SignOff(0.0, True)):
+            journal.write(f"{LogEntry.now('edit', 'ann', [edit]).to_json()}\n")
+    project = Project.open(project.path)
+    assert not is_signed_off(project.results)
+    assert list(audit_table(project).reviewer[-2:]) == ["ann", f"Repolar {VERSION}"]
+    project.save()
+    assert not is_signed_off(Project.open(project.path).results)
+
+
+def test_a_deletion_leaves_its_neighbours_a_wave_that_only_the_old_release_found(
+    tmp_path, monkeypatch
+):
+    def without_p_waves(*arguments, **options):
+        marks = automatic.mark_waves(*arguments, **options)
+        marks.offsets_s[:, :, :QRS_ON] = np.nan
+        return marks
+
+    project = released("2", tmp_path)
+    p_waves_s = project.results.marks_s()[[49, 51], :QRS_ON]
+    monkeypatch.setattr("repolar.core.results.remeasured.mark_waves", without_p_waves)
+    project.delete_beat(50)
+    assert project.results.marks_s()[[49, 50], :QRS_ON] == pytest.approx(p_waves_s)
 
 
 def test_a_review_signed_in_format_2_keeps_its_usable_beats(tmp_path):
