@@ -32,6 +32,7 @@ from ..results.results import Results
 from ..results.settings import Settings
 from ..version import VERSION
 from .storage import store, stored_signal
+from .storage.journal import Written, journal_of, read_journal
 from .storage.project_file import ProjectFile, stamps_of
 
 PathLike = str | os.PathLike[str]
@@ -70,7 +71,8 @@ class Project:
         if not is_project_path(path):
             return cls(read_recording(path, fs_hz=fs_hz, unit=unit, leads=leads, **reading))
         path = path.absolute()
-        stamps = stamps_of(path)
+        # The journal first: if another process saves meanwhile, the newer file still fits it.
+        stamps, written = stamps_of(path), read_journal(journal_of(path))
         contents = store.read_project(path, None if source is None else Path(source))
         every_edit = [edit for entry in contents.entries for edit in entry.edits]
         project = cls(contents.recording, analysis.settings_before(every_edit, contents.settings))
@@ -78,7 +80,7 @@ class Project:
         project._file.settle_at(path, contents, stamps)
         project._extend_log(contents.entries, path)
         project._analyser.restore(contents.current, contents.others)
-        project._recover()
+        project._recover(written)
         return project
 
     @property
@@ -355,8 +357,7 @@ class Project:
     def journal_in(self, folder: PathLike) -> None:
         """Until the first save, keep the journal in `folder`, and recover what it already holds."""
         if self.path is None and not self.log.entries:
-            self._file.journal_in(Path(folder), self.fingerprint)
-            self._recover()
+            self._recover(self._file.journal_in(Path(folder), self.fingerprint))
 
     def discard_journal(self) -> None:
         """Give up the unsaved edits on disk, so that the next opening does not recover them."""
@@ -366,8 +367,8 @@ class Project:
         """Make further edits in memory only, and leave the journal on disk as it is."""
         self._file.journal = None
 
-    def _recover(self) -> None:
-        entries, first_settings = self._file.recover()
+    def _recover(self, written: Written | None) -> None:
+        entries, first_settings = self._file.recover(written)
         if self.path is None and first_settings is not None:
             self._analyser.begin_with(first_settings)
         if self._file.journal is not None:

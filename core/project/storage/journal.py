@@ -51,6 +51,36 @@ class Written:
         return self.entries[len(overlap) :] if fits else None
 
 
+def read_journal(path: Path) -> Written | None:
+    """A last line that was torn by a crash is passed over."""
+    if not path.is_file():
+        return None
+    try:
+        header_line, *lines, unended = path.read_bytes().split(b"\n")
+        header = json.loads(header_line)
+        if header["version"] > JOURNAL_VERSION:
+            raise ProjectError(f"{path.name} was written by a newer Repolar.")
+        entries = [LogEntry.from_json(line.decode().strip()) for line in lines if line.strip()]
+        with suppress(ValueError):
+            entries.append(LogEntry.from_json(unended.decode().strip()))
+        return Written(
+            owner=header["owner"],
+            follows=int(header["follows"]),
+            follows_sha256=header.get("follows_sha256"),
+            first_settings=Settings.from_dict(header["settings"]) if "settings" in header else None,
+            entries=entries,
+        )
+    except FileNotFoundError:  # its owner has just saved
+        return None
+    except PermissionError as error:
+        raise ProjectError(f"There is no permission to read {path}.") from error
+    except (ValueError, KeyError, TypeError, AttributeError, SettingsError) as error:
+        raise ProjectError(
+            f"The journal {path} is damaged ({error}). "
+            "Move it away to open the work as it was last saved."
+        ) from error
+
+
 class Journal:
     """The journal of the project `owner`. Its file takes the permissions of `private_as`."""
 
@@ -62,35 +92,6 @@ class Journal:
         """Where a journal that did not fit was put, to make room for this one."""
         self._private_as = private_as
         self._left_as: object = None
-
-    def read(self) -> Written | None:
-        """A last line that was torn by a crash is passed over."""
-        if not self.path.is_file():
-            return None
-        try:
-            header_line, *lines, unended = self.path.read_bytes().split(b"\n")
-            header = json.loads(header_line)
-            if header["version"] > JOURNAL_VERSION:
-                raise ProjectError(f"{self.path.name} was written by a newer Repolar.")
-            entries = [LogEntry.from_json(line.decode().strip()) for line in lines if line.strip()]
-            with suppress(ValueError):
-                entries.append(LogEntry.from_json(unended.decode().strip()))
-            return Written(
-                owner=header["owner"],
-                follows=int(header["follows"]),
-                follows_sha256=header.get("follows_sha256"),
-                first_settings=Settings.from_dict(header["settings"])
-                if "settings" in header
-                else None,
-                entries=entries,
-            )
-        except PermissionError as error:
-            raise ProjectError(f"There is no permission to read {self.path}.") from error
-        except (ValueError, KeyError, TypeError, AttributeError, SettingsError) as error:
-            raise ProjectError(
-                f"The journal {self.path} is damaged ({error}). "
-                "Move it away to open the work as it was last saved."
-            ) from error
 
     def record(self, log: list[LogEntry], entry: LogEntry, first_settings: Settings) -> None:
         """Put `entry`, which follows the whole of `log`, safely on disk."""
@@ -125,7 +126,7 @@ class Journal:
     def _move_aside_unless_in(self, log: list[LogEntry]) -> None:
         """A journal with steps that this log lacks is someone's work, and is never overwritten."""
         with suppress(ProjectError):
-            written = self.read()
+            written = read_journal(self.path)
             if written is None or written.entries == log[written.follows :][: len(written.entries)]:
                 return
         names = (self.path.with_name(f"{self.path.name}.kept-{n}") for n in count(1))

@@ -11,7 +11,7 @@ from ...results.edits.beats import AddBeat, DeleteBeat
 from ...results.edits.log import EditLog, LogEntry
 from ...results.settings import Settings
 from . import lock, store
-from .journal import Journal, journal_of, stamp_of
+from .journal import Journal, Written, journal_of, read_journal, stamp_of
 
 READ_ONLY = (
     "Another Repolar has this project open or has changed it, so it is read-only here. "
@@ -47,9 +47,9 @@ class ProjectFile:
         self._stamps = stamps
         self.read_only = lock.is_claimed_elsewhere(path)
 
-    def recover(self) -> tuple[list[LogEntry], Settings | None]:
+    def recover(self, written: Written | None) -> tuple[list[LogEntry], Settings | None]:
         """The journal's entries that follow the log, and the settings that the log began with."""
-        if self.journal is None or (written := self.journal.read()) is None:
+        if self.journal is None or written is None:
             return [], None
         entries = written.beyond(self.journal.owner, self._log.entries)
         self._found_misfit = entries is None
@@ -131,12 +131,14 @@ class ProjectFile:
         finally:
             self._stamps = self.path and stamps_of(self.path)
 
-    def journal_in(self, folder: Path, fingerprint: str) -> None:
+    def journal_in(self, folder: Path, fingerprint: str) -> Written | None:
+        """Gives what that journal already holds."""
         # A second window on the same recording takes the next name.
         paths = (folder / f"{fingerprint}{f'-{n}' if n else ''}.journal" for n in count())
         claims = ((path, lock.claim(path)) for path in paths)
         path, self._claim = next(pair for pair in claims if pair[1])
         self.journal = Journal(path, fingerprint, 0)
+        return read_journal(path)
 
     def discard_journal(self) -> None:
         if self.journal is not None and self._take_claim():
@@ -157,7 +159,7 @@ class ProjectFile:
             return True
         try:
             project_id, saved = store.read_log(path)
-            written = Journal(journal_of(path), project_id, len(saved)).read()
+            written = read_journal(journal_of(path))
         except ProjectError:
             return False
         on_disk = [*saved, *((written and written.beyond(project_id, saved)) or ())]

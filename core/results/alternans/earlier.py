@@ -6,10 +6,13 @@ Formats 1 and 2 hold the automatic episodes, but not what edits of the beats mad
 from collections.abc import Callable, Sequence
 from dataclasses import MISSING, fields, replace
 
+import numpy as np
+
 from ...kernels import between
 from ...methods.alternans.candidates import candidate_of, find_candidates
 from ...methods.alternans.complexes import Source
 from ...methods.alternans.description import describe_episode
+from ...methods.alternans.doubts import NOISE
 from ...methods.alternans.episodes import Dropped, Episode
 from ...methods.alternans.indices.segments import FORMAT_2_COLUMNS, Segments
 from ...methods.alternans.selection import dropped
@@ -24,6 +27,7 @@ from ..edits.episodes import (
     Span,
     hand_spans,
 )
+from ..level import BeatLevel
 from .stage import RULES, FoundAlternans
 
 _FORMAT_1_FIELDS = [field.name for field in fields(Episode) if field.default is MISSING]
@@ -58,7 +62,8 @@ def with_stored_values(
             and stored.rules > 1
             and abs(episode.peak_uv - old.peak_uv) <= SAME_PEAK * old.peak_uv
         ):
-            episode = replace(episode, doubts=old.doubts, doubt_details=old.doubt_details)
+            if NOISE in old.doubts or NOISE not in episode.doubts:  # else the edits have added it
+                episode = replace(episode, doubts=old.doubts, doubt_details=old.doubt_details)
         else:
             anew_s.append(episode.start_s)
         episodes.append(episode)
@@ -77,7 +82,7 @@ def _completed(source: Source, track: Track, episode: Episode) -> Episode:
     return replace(describe_episode(source, track, candidate), **stored)
 
 
-def judged_spans(found: FoundAlternans, edits: Sequence[Edit]) -> list[HandSpan]:
+def judged_spans(found: FoundAlternans, edits: Sequence[Edit], level: BeatLevel) -> list[HandSpan]:
     """The bounds that an earlier version showed on edited beats, as its verdicts have kept them.
 
     They count where this version has found other bounds; for release 0.1, also where it finds none.
@@ -87,11 +92,17 @@ def judged_spans(found: FoundAlternans, edits: Sequence[Edit]) -> list[HandSpan]
         return []
     listed = {(episode.start_s, episode.end_s) for episode in found.episodes}
     anew = [span for span in listed if span[0] in found.measured_anew_s]
+    edited_s = np.append(level.edited.changed_s, level.edited.beats.time_s[level.excluded])
+
+    def may_differ(span: Span) -> bool:
+        is_edited = ((edited_s >= span[0]) & (edited_s <= span[1])).any()
+        return any(_meet(span, other) for other in (listed if is_edited else anew))
+
     verdicts: dict[Span, str] = {}
     for edit in edits[last:]:
         if isinstance(edit, ReviewEpisode) and (span := (edit.time_s, edit.end_s)) not in listed:
             is_of_release_1 = found.rules == 1 and edit.peak_uv is None  # later ones note the peak
-            if is_of_release_1 or span in verdicts or any(_meet(span, other) for other in anew):
+            if is_of_release_1 or span in verdicts or may_differ(span):
                 verdicts[span] = edit.after
     by_hand = [hand.span for hand in hand_spans(edits)]
     return [

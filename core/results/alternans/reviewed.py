@@ -124,7 +124,8 @@ class ReviewedEpisodes:
 
     @cached_property
     def _hand_spans(self) -> list[HandSpan]:
-        return hand_spans(self.edits) + earlier.judged_spans(self._was_run.found(), self.edits)
+        judged = earlier.judged_spans(self._was_run.found(), self.edits, self.level)
+        return hand_spans(self.edits) + judged
 
     @cached_property
     def _episodes(self) -> tuple[tuple[Episode, ...], tuple[str, ...]]:

@@ -78,3 +78,16 @@ def test_format_2_has_no_later_measure_until_it_is_analysed_anew():
     assert summary["twa_tested_s"] > 40
     project.analyse(anew=True)
     assert project.summary()["twa_amplitude_uv"] > 50
+
+
+def test_format_2_keeps_the_bounds_that_were_judged_after_an_edit_that_moved_them():
+    project = opened("2")
+    while project.undo():
+        pass
+    found = project.results.episodes[0]
+    project.exclude_beats([project.beat_near((found.start_s + found.end_s) / 2)])
+    start_s = project.results.beats.time_s[project.beat_near(found.start_s) + 6]
+    project.make_step([ReviewEpisode(start_s, found.end_s, "unreviewed", "unsure", found.peak_uv)])
+    shown = project.results.episodes[0]
+    assert (shown.start_s, shown.end_s) == (start_s, found.end_s)
+    assert project.results.verdicts[0] == "unsure"

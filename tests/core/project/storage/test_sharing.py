@@ -13,7 +13,7 @@ import pytest
 
 from repolar.core import Project, RepolarError, SimulationSettings, simulate
 from repolar.core.errors import SourceMissingError
-from repolar.core.project.storage import embedded
+from repolar.core.project.storage import embedded, store
 from repolar.core.project.storage.journal import journal_of
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
@@ -43,6 +43,24 @@ def commented(path, *texts, save=True):
     if save:
         project.save()
     return project
+
+
+@pytest.mark.parametrize("saves_first", [True, False])
+def test_a_save_in_mid_opening_hides_no_step_and_raises_no_alarm(path, monkeypatch, saves_first):
+    editor, read = commented(path, "first", save=False), store.read_project
+
+    def read_while_the_editor_goes_on(*arguments):
+        before = read(*arguments)
+        editor.save()
+        editor.add_comment(1, "second")
+        return read(*arguments) if saves_first else before
+
+    monkeypatch.setattr(store, "read_project", read_while_the_editor_goes_on)
+    reader = Project.open(path)
+    assert comments(reader) == ["first"] and "not applied" not in "".join(reader.warnings)
+    with pytest.raises(RepolarError, match="read-only"):
+        reader.add_comment(1, "third")
+    assert list(path.parent.glob("*.journal*")) == [journal_of(path)]
 
 
 # Two objects in one process
