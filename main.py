@@ -6,6 +6,7 @@ The core is imported inside each command, so that `--help` answers at once.
 import io
 import json
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
@@ -20,6 +21,7 @@ from typer import Argument, Option
 if TYPE_CHECKING:
     from repolar.core import Recording
     from repolar.core.export.study_export import Outcome
+    from repolar.core.progress import Progress
     from repolar.core.recording.recording import ReadOptions
     from repolar.core.study.batch.run import Tally
 
@@ -50,6 +52,7 @@ _READER_FLAGS: dict[str, tuple[Any, str]] = {
 }
 _output_flag = partial(Option, rich_help_panel="What to write")
 _run_flag = partial(Option, rich_help_panel="How to run")
+_study_flag = partial(Option, rich_help_panel="A drug study")
 Output = Annotated[Path, Option("--output", "-o", help="The folder to write to.")]
 Formats = Annotated[str, _output_flag("--format", help="For the tables, of csv,xlsx,parquet.")]
 
@@ -252,6 +255,11 @@ def simulate(
     wander: Annotated[float | None, Option(help="Baseline wander in µV.")] = None,
     mains: Annotated[float | None, Option(help="Amplitude of 50 Hz hum in µV.")] = None,
     seed: Annotated[int | None, Option(help="The same seed gives the same recording.")] = None,
+    study: Annotated[
+        bool, _study_flag("--study", help="Fill the folder OUT with a crossover of Holters.")
+    ] = False,
+    subjects: Annotated[int | None, _study_flag(help="12 by default.")] = None,
+    effect: Annotated[float | None, _study_flag(help="On QTcF in ms; 10 by default.")] = None,
 ) -> None:
     """Write a synthetic 12-lead WFDB recording and its true marks."""
     from repolar.core import SimulationSettings, simulate
@@ -277,6 +285,11 @@ def simulate(
         "mains_uv": mains,
         "seed": seed,
     }
+    if study or subjects is not None or effect is not None:
+        _simulate_study(
+            out, given | {"demo": demo or None, "n_subjects": subjects, "effect_ms": effect}
+        )
+        return
     with _reporting(WRONG_USAGE):
         changes = {name: value for name, value in given.items() if value is not None}
         settings = replace(DEMO if demo else SimulationSettings(), **changes)
@@ -284,6 +297,20 @@ def simulate(
     with _reporting(FAILED):
         truth = write_simulation(simulate(settings, header.stem), header)
     typer.echo(f"Wrote {header}, with its true marks in {truth}.")
+
+
+def _simulate_study(folder: Path, given: dict[str, Any]) -> None:
+    from repolar.core.simulation.drug_study import StudySettings
+    from repolar.core.study.trial.example import write_example_study
+
+    changes = {name: value for name, value in given.items() if value is not None}
+    if not changes.keys() <= asdict(StudySettings()).keys():
+        raise typer.BadParameter("--study takes only --subjects, --effect, --fs, --noise, --seed.")
+    with _reporting(WRONG_USAGE):
+        settings = StudySettings(**changes)
+    with _reporting(FAILED):
+        table, truth = write_example_study(settings, folder)
+    typer.echo(f"Wrote {table} and its Holters, with the true effect in {truth}.")
 
 
 @app.command()
@@ -361,13 +388,14 @@ def batch(
 
 
 @contextmanager
-def _batch_display() -> Iterator[Callable[["Tally", "Outcome | None"], None]]:
+def _progress_bar() -> Iterator["Progress"]:
     """A bar on a terminal, else a line now and then. It starts no thread, so workers can fork."""
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn
+    from rich.progress import BarColumn, TextColumn
+    from rich.progress import Progress as Bar
 
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
-    bar = Progress(
+    bar = Bar(
         BarColumn(),
         TextColumn("{task.description}"),
         console=console,
@@ -375,24 +403,33 @@ def _batch_display() -> Iterator[Callable[["Tally", "Outcome | None"], None]]:
         transient=True,
         disable=not console.is_terminal,
     )
-    task, shown_s = bar.add_task("Starting", total=1), 0.0
+    task, shown_s = bar.add_task("Starting", total=1), time.monotonic()
 
-    def watch(tally: "Tally", outcome: "Outcome | None") -> None:
+    def show(step: str, fraction: float) -> None:
         nonlocal shown_s
-        if outcome and outcome.failed:
-            console.print("{record} failed: {message}".format(**outcome.summary))
-        if tally.elapsed_s - shown_s > (_BAR_EVERY_S if console.is_terminal else _LINE_EVERY_S):
-            shown_s = tally.elapsed_s
-            bar.update(task, completed=tally.fraction, description=tally.describe(), refresh=True)
+        if time.monotonic() - shown_s > (_BAR_EVERY_S if console.is_terminal else _LINE_EVERY_S):
+            shown_s = time.monotonic()
+            bar.update(task, completed=fraction, description=step, refresh=True)
             if not console.is_terminal:
-                console.print(tally.describe())
+                console.print(step)
 
     try:
         with bar:
-            yield watch
+            yield show
     except KeyboardInterrupt:
         _note("Stopped before the summary was written. The same command goes on from here.")
         raise typer.Exit(INTERRUPTED) from None
+
+
+@contextmanager
+def _batch_display() -> Iterator[Callable[["Tally", "Outcome | None"], None]]:
+    def watch(tally: "Tally", outcome: "Outcome | None") -> None:
+        if outcome and outcome.failed:
+            print("{record} failed: {message}".format(**outcome.summary), file=sys.stderr)
+        show(tally.describe(), tally.fraction)
+
+    with _progress_bar() as show:
+        yield watch
 
 
 @app.command()
@@ -435,6 +472,55 @@ def cohort(
     typer.echo(
         f"{len(tables['records'])} records in {len(tables['prevalence'])} groups; see {output}"
     )
+
+
+@app.command()
+@_with_reader_flags
+def trial(
+    context: typer.Context,
+    table: Annotated[
+        Path,
+        Argument(
+            help="Columns: subject, period, treatment, time_h, baseline; record or intervals."
+        ),
+    ],
+    placebo: Annotated[str, Option(help="The treatment that the others are compared with.")],
+    output: Output,
+    formats: Formats = "csv",
+    strips: Annotated[
+        int | None, Option(help="For each time point of a Holter, 1 to 10; at first 3.")
+    ] = None,
+    window: Annotated[
+        float | None, Option(help="The minutes before the point to take them from; at first 5.")
+    ] = None,
+    settings: Annotated[
+        Path | None, Option(help="A TOML file of settings, for the strips that are not signed.")
+    ] = None,
+    jobs: Annotated[int | None, _run_flag(min=1, help="Processes; one a core by default.")] = None,
+) -> None:
+    """Measure a drug's effect on QTc against placebo. Exits 1 if a record failed."""
+    from repolar.core import analyse_trial
+    from repolar.core.study.batch.local import default_jobs
+    from repolar.core.study.trial.study import outcome_of
+
+    with _reporting(WRONG_USAGE), _progress_bar() as show:
+        tables = analyse_trial(
+            table,
+            placebo,
+            output,
+            n_strips=strips,
+            window_min=window,
+            settings=settings,
+            formats=_names(formats) or (),
+            jobs=jobs or default_jobs(),
+            progress=show,
+            **asdict(_reading(context)),
+        )
+    for note in tables["notes"].note:
+        _note(note)
+    lines, has_failed = outcome_of(tables)
+    typer.echo("\n".join([*lines, f"See {output / 'trial_report.pdf'}"]))
+    raise typer.Exit(FAILED if has_failed else 0)
 
 
 def with_default_command(arguments: list[str]) -> list[str]:

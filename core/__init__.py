@@ -26,6 +26,7 @@ from .results.settings import Settings
 from .simulation.settings import SimulationSettings
 from .simulation.simulate import Simulation, simulate
 from .study.cohort.analysis import analyse_cohort
+from .study.trial.analysis import analyse_trial
 
 __all__ = [
     "MARKS",
@@ -51,6 +52,7 @@ __all__ = [
     "VIndex",
     "adopt_annotations",
     "analyse_cohort",
+    "analyse_trial",
     "audit_table",
     "beats_table",
     "compare_annotations",

@@ -71,7 +71,8 @@ def _rr_driven_qt_s(
     lag_at_s, t90_s = np.array(settings.qt_lag_course or [(0, settings.qt_lag_t90_s)], float).T
     effective_rr_s = _lagged(rrs_s, np.interp(onset_s, lag_at_s, t90_s))
     effective_rr_s += settings.qt_instant_share * (rrs_s - effective_rr_s)
-    return settings.qtc_ms / 1000 * np.cbrt(effective_rr_s)
+    qtc_at_s, qtc_ms = np.array(settings.qtc_course or [(0, settings.qtc_ms)], float).T
+    return np.interp(onset_s, qtc_at_s, qtc_ms) / 1000 * np.cbrt(effective_rr_s)
 
 
 def _lagged(rrs_s: list[float], t90_s: np.ndarray) -> np.ndarray:

@@ -47,6 +47,8 @@ class SimulationSettings:
     tpe_rr_slope: float = 0.0
     """Change of Tpe per change of the lagged RR, made by a change of dispersion."""
     tpe_lag_t90_s: float = 60.0
+    qtc_course: tuple[tuple[float, float], ...] = ()
+    """(seconds, ms) points, joined by straight lines, in place of `qtc_ms`."""
 
     def __post_init__(self) -> None:
         for name, low, high in [
@@ -74,10 +76,11 @@ class SimulationSettings:
             require_range("heart_rate", bpm, 25, 220)
         if not self.heart_rate or any(a[0] >= b[0] for a, b in pairwise(self.heart_rate)):
             raise SettingsError("heart_rate needs at least one point, in rising order of time.")
-        for _, t90_s in self.qt_lag_course:
-            require_range("qt_lag_course", t90_s, 0, 600)
-        if any(a[0] >= b[0] for a, b in pairwise(self.qt_lag_course)):
-            raise SettingsError("qt_lag_course needs its points in rising order of time.")
+        for name, low, high in [("qt_lag_course", 0, 600), ("qtc_course", 300, 700)]:
+            for _, value in (course := getattr(self, name)):
+                require_range(name, value, low, high)
+            if any(a[0] >= b[0] for a, b in pairwise(course)):
+                raise SettingsError(f"{name} needs its points in rising order of time.")
         if self.alternans_span_s and not self.alternans_span_s[0] < self.alternans_span_s[1]:
             raise SettingsError("alternans_span_s must end after it starts.")
 

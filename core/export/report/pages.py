@@ -40,7 +40,8 @@ def clock(time_s: float) -> str:
 class Pages:
     """`y` is where the next block goes. A page is written out as soon as it is full."""
 
-    def __init__(self, pdf: PdfPages, title: str) -> None:
+    def __init__(self, pdf: PdfPages, title: str, footer: str = _FOOTER) -> None:
+        self._footer = footer
         self._pdf, self._title, self._number = pdf, wrapped(title, WIDTH * 0.6)[0], 0
         self._begin()
 
@@ -53,7 +54,7 @@ class Pages:
         self.text(LEFT, 14, self._title, size=11, weight="bold")
         self.text(RIGHT, 14, "Repolar report", color=MUTED, ha="right")
         self.paper.plot([LEFT, RIGHT], [16, 16], color=RULE, linewidth=0.6)
-        self.text(LEFT, 202, _FOOTER, color=MUTED)
+        self.text(LEFT, 202, self._footer, color=MUTED)
         self.text(RIGHT, 202, f"Page {self._number}", color=MUTED, ha="right")
 
     def finish(self) -> None:

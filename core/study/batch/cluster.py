@@ -126,7 +126,7 @@ class _Task:
         self._check_machine()
         worker = _take_worker()
         try:
-            worker.begin(self._item, self._options)
+            worker.begin(record.RecordTask(self._item, self._options))
             while (outcome := worker.poll()) is None:
                 if not worker.connection.poll(TICK_S) and not self._marker.exists():
                     raise RepolarError("The run has ended.")

@@ -4,10 +4,7 @@ import os
 from collections.abc import Callable, Generator, Sequence
 from multiprocessing.connection import wait
 
-from ...export.study_export import Outcome
-from ..inputs import Input
-from .options import BatchOptions
-from .worker import Worker, stop
+from .worker import Result_co, Task, Worker, stop
 
 Tick = Callable[[float, bool], None]
 """Called several times a second with the records' worth of work under way, and whether
@@ -22,11 +19,9 @@ def default_jobs() -> int:
     return min(len(allowed(0)) if allowed else os.cpu_count() or 1, _MOST_DEFAULT_JOBS)
 
 
-def run_locally(
-    inputs: Sequence[Input], options: BatchOptions, jobs: int, tick: Tick
-) -> Generator[Outcome]:
-    waiting = list(reversed(inputs))
-    n_threads = default_jobs() // max(min(jobs, len(inputs)), 1)  # few records share the cores
+def run_locally(tasks: Sequence[Task[Result_co]], jobs: int, tick: Tick) -> Generator[Result_co]:
+    waiting = list(reversed(tasks))
+    n_threads = default_jobs() // max(min(jobs, len(tasks)), 1)  # few records share the cores
     busy: list[Worker] = []
     idle: list[Worker] = []
     try:
@@ -34,10 +29,10 @@ def run_locally(
             while waiting and len(busy) < jobs:
                 idle = [worker for worker in idle if worker.is_alive]
                 busy.append(idle.pop() if idle else Worker(n_threads))
-                busy[-1].begin(waiting.pop(), options)
+                busy[-1].begin(waiting.pop())
             wait([worker.connection for worker in busy], TICK_S)
             for worker in list(busy):
-                if outcome := worker.poll():
+                if (outcome := worker.poll()) is not None:
                     busy.remove(worker)
                     idle.append(worker)
                     yield outcome

@@ -1,6 +1,6 @@
 """The work on one record, wherever it runs."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from ...analyses.alternans.tables import episode_rows
@@ -20,6 +20,22 @@ from .options import BatchOptions
 from .output_project import review_of, save_unless_reviewed
 from .patterns import is_pattern
 from .receipts import Receipt
+
+
+@dataclass(frozen=True)
+class RecordTask:
+    item: Input
+    options: BatchOptions
+
+    @property
+    def timeout_s(self) -> float:
+        return self.options.timeout_s
+
+    def run(self, progress: Progress) -> Outcome:
+        return process_record(self.item, self.options, progress)
+
+    def failure(self, message: str) -> Outcome:
+        return failure(self.item, self.options, message)
 
 
 def process_record(item: Input, options: BatchOptions, progress: Progress) -> Outcome:

@@ -20,6 +20,7 @@ from ..inputs import PASSED_OVER, Input, PassedOver
 from .cluster import MARKER_SUFFIX, run_on_cluster
 from .local import default_jobs, run_locally
 from .options import BatchOptions
+from .record import RecordTask
 
 _ESTIMATE_AFTER_S = 3.0  # before that, starting up outweighs the pace
 
@@ -102,7 +103,8 @@ def run_batch(
         watch(tally, None)
 
     if scheduler is None:
-        outcomes = run_locally(inputs, options, jobs or default_jobs(), tick)
+        tasks = [RecordTask(item, options) for item in inputs]
+        outcomes = run_locally(tasks, jobs or default_jobs(), tick)
     else:
         outcomes = run_on_cluster(inputs, options, scheduler, tick)
     try:

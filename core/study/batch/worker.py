@@ -9,20 +9,38 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple, Protocol, TypeVar
 
-from ...export.study_export import Outcome
 from ...kernels import is_compiling
 from ...parallel import set_threads
-from ..inputs import Input
-from . import record
-from .options import BatchOptions
+from ...progress import Progress
 
 _REPORT_EVERY_S = 0.2
 _COMPILING = "Compiling"
 _GRACE_S = 0.4  # for a worker to end by itself before it is killed
 _LONGEST_TICK_S = 2.0  # a longer wait between two polls means that the parent was suspended
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+Result_co = TypeVar("Result_co", covariant=True)
+
+
+class Task(Protocol[Result_co]):
+    """The work on one record. It and its result are pickled."""
+
+    @property
+    def timeout_s(self) -> float:
+        """How long it may go without any progress."""
+
+    def run(self, progress: Progress) -> Result_co:
+        """In the worker. It catches its own errors."""
+
+    def failure(self, message: str) -> Result_co:
+        """In the parent, if the worker has died or hangs."""
+
+
+class _Step(NamedTuple):
+    name: str
+    fraction: float
 
 
 class Worker:
@@ -36,7 +54,7 @@ class Worker:
         self._process = context.Process(target=_serve, args=(far_end, n_threads), daemon=True)
         self._process.start()
         far_end.close()
-        self._task: tuple[Input, BatchOptions] | None = None
+        self._task: Task[Any] | None = None
         self._silent_s = self._polled_at = 0.0
         self._step, self.fraction = "", 0.0
 
@@ -48,15 +66,15 @@ class Worker:
     def is_compiling(self) -> bool:
         return self._step == _COMPILING and self._silent_s < _LONGEST_TICK_S
 
-    def begin(self, item: Input, options: BatchOptions) -> None:
-        self._task = item, options
+    def begin(self, task: Task[Any]) -> None:
+        self._task = task
         self._step, self.fraction = "Opening", 0.0
         self._silent_s, self._polled_at = 0.0, time.monotonic()
         with suppress(OSError):  # `poll` finds out that it has died
             self.connection.send(self._task)
 
-    def poll(self) -> Outcome | None:
-        """The record's outcome, once there is one. Does not wait."""
+    def poll(self) -> Any:
+        """The task's result, and None until there is one. Does not wait."""
         assert self._task is not None
         now = time.monotonic()
         # Time in which this process did not run either, as after Ctrl+Z, is no hang.
@@ -64,22 +82,22 @@ class Worker:
         self._polled_at = now
         try:
             while self.connection.poll():
-                if isinstance(message := self.connection.recv(), Outcome):
+                if not isinstance(message := self.connection.recv(), _Step):
                     self._task = None
                     return message
-                self._step, self.fraction = message[0], max(self.fraction, message[1])
+                self._step, self.fraction = message.name, max(self.fraction, message.fraction)
                 self._silent_s = 0.0
         except (EOFError, OSError):
             self._process.join(_GRACE_S)
             return self._fail(f"Its worker process died ({_cause(self._process.exitcode)})")
-        if self._silent_s > (timeout_s := self._task[1].timeout_s):
+        if self._silent_s > (timeout_s := self._task.timeout_s):
             return self._fail(f"It timed out after {timeout_s:g} s without progress")
         return None
 
-    def _fail(self, what: str) -> Outcome:
+    def _fail(self, what: str) -> Any:
         assert self._task is not None
         stop([self])
-        return record.failure(*self._task, f"{what}, at the step: {self._step}.")
+        return self._task.failure(f"{what}, at the step: {self._step}.")
 
 
 def stop(workers: list[Worker]) -> None:
@@ -114,7 +132,7 @@ def _serve(connection: Any, n_threads: int) -> None:
     set_threads(n_threads)
     reported_at, sending = 0.0, threading.Lock()
 
-    def send(message: Outcome | tuple[str, float]) -> None:
+    def send(message: object) -> None:
         with sending:
             connection.send(message)
 
@@ -124,16 +142,15 @@ def _serve(connection: Any, n_threads: int) -> None:
             sys.exit()
         if (now := time.monotonic()) - reported_at > _REPORT_EVERY_S:
             reported_at = now
-            send((step, fraction))
+            send(_Step(step, fraction))
 
     threading.Thread(target=_keep_watch, args=(send,), daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
-            item, options = connection.recv()
-            send(record.process_record(item, options, report))
+            send(connection.recv().run(report))
 
 
-def _keep_watch(send: Callable[[tuple[str, float]], None]) -> None:
+def _keep_watch(send: Callable[[_Step], None]) -> None:
     """End with the parent. Until then, tell it of compiling, which is slow but no hang."""
     parent = multiprocessing.parent_process()
     assert parent is not None
@@ -141,5 +158,5 @@ def _keep_watch(send: Callable[[tuple[str, float]], None]) -> None:
         while parent.is_alive():
             parent.join(_REPORT_EVERY_S)
             if is_compiling():
-                send((_COMPILING, 0.0))
+                send(_Step(_COMPILING, 0.0))
     os._exit(1)

@@ -15,7 +15,7 @@ from repolar.core import (
     audit_table,
     simulate,
 )
-from repolar.core.results.edits import analysis, beats, decisions, groups, notes, review
+from repolar.core.results.edits import analysis, beats, decisions, groups, notes, review, strips
 from repolar.core.results.edits.base import EDIT_KINDS, Edit
 from repolar.core.results.edits.log import LogEntry
 from repolar.core.results.edits.median import median_mark_edits
@@ -67,6 +67,7 @@ EXAMPLES = {
     "remove_note": [add_event, remove_note],
     "set_clock": [lambda p: p.make_step([notes.set_clock_edit(3600)])],
     "accept_beat": [lambda p: p.accept_beat(9)],
+    "swap_strip": [lambda p: p.make_step([strips.swap_strip_edit(p.results, "next.repolar")])],
     "sign_off": [lambda p: p.sign_off()],
     "change_settings": [lambda p: p.analyse(Settings(qt=QtSettings(memory_s=100)))],
     "analyse_anew": [lambda p: p.analyse(anew=True)],
@@ -90,6 +91,7 @@ def what_holds(results):
         results.notes,
         results.reviews,
         review.is_signed_off(results),
+        strips.is_swapped(results.edits),
         results.settings,
         analysis.last_new_analysis(results.edits),
         notes.start_clock_s(results.recording, results.edits),
