@@ -82,8 +82,8 @@ def test_format_2_has_no_later_measure_until_it_is_analysed_anew():
 
 def test_format_2_keeps_the_bounds_that_were_judged_after_an_edit_that_moved_them():
     project = opened("2")
-    while project.undo():
-        pass
+    while "resized" in project.results.episode_origins or len(project.results.episodes) > 1:
+        project.undo()
     found = project.results.episodes[0]
     project.exclude_beats([project.beat_near((found.start_s + found.end_s) / 2)])
     start_s = project.results.beats.time_s[project.beat_near(found.start_s) + 6]
