@@ -53,6 +53,17 @@ _READER_FLAGS: dict[str, tuple[Any, str]] = {
 _output_flag = partial(Option, rich_help_panel="What to write")
 _run_flag = partial(Option, rich_help_panel="How to run")
 _study_flag = partial(Option, rich_help_panel="A drug study")
+_tissue_flag = partial(Option, rich_help_panel="With --model tissue")
+_TISSUE_FIELDS = {
+    "geometry": "geometry",
+    "potassium": "potassium_mm",
+    "steep": "steep_restitution",
+    "iks_channels": "iks_channels",
+    "coupling": "coupling",
+    "refinement": "refinement",
+}
+"""The flags that are plain fields of `TissueSettings`."""
+_TISSUE_FLAGS = (*_TISSUE_FIELDS, "preset", "block", "layers", "rr_from", "protocol")
 Output = Annotated[Path, Option("--output", "-o", help="The folder to write to.")]
 Formats = Annotated[str, _output_flag("--format", help="For the tables, of csv,xlsx,parquet.")]
 
@@ -232,6 +243,7 @@ def _pair(text: str) -> tuple[float, float]:
 
 @app.command()
 def simulate(
+    context: typer.Context,
     out: Annotated[Path, Argument(help="Writes OUT.hea, OUT.dat and the marks in OUT.truth.csv.")],
     demo: Annotated[bool, Option("--demo", help="Start from the demo's settings.")] = False,
     duration: Annotated[float | None, Option(help="Seconds.")] = None,
@@ -260,8 +272,33 @@ def simulate(
     ] = False,
     subjects: Annotated[int | None, _study_flag(help="12 by default.")] = None,
     effect: Annotated[float | None, _study_flag(help="On QTcF in ms; 10 by default.")] = None,
+    model: Annotated[
+        str, Option(help="surface: 12 leads as you set them. tissue: from ion channels.")
+    ] = "surface",
+    preset: Annotated[
+        str | None, _tissue_flag(help="Start from normal, ikr-block, iks-block or alternans.")
+    ] = None,
+    block: Annotated[
+        list[str] | None, _tissue_flag(help="Shares blocked, as ikr=0.5,iks=0.2; also ical, ina.")
+    ] = None,
+    geometry: Annotated[str | None, _tissue_flag(help="fibre, or the far slower slice.")] = None,
+    potassium: Annotated[float | None, _tissue_flag(help="Extracellular, in mmol/l.")] = None,
+    steep: Annotated[bool | None, _tissue_flag("--steep", help="Steep restitution.")] = None,
+    iks_channels: Annotated[
+        int | None, _tissue_flag(help="Let so many IKs channels a cell gate at random.")
+    ] = None,
+    coupling: Annotated[float | None, _tissue_flag(help="Of the cells; 1 is normal.")] = None,
+    layers: Annotated[str | None, _tissue_flag(help="Thickness, endo:mid:epi.")] = None,
+    refinement: Annotated[int | None, _tissue_flag(help="Divide the steps by this.")] = None,
+    rr_from: Annotated[
+        Path | None, _tissue_flag(help="Pace as the heart of this recording or project beats.")
+    ] = None,
+    protocol: Annotated[
+        str | None,
+        _tissue_flag(help="Write the tables of restitution, rate-step, dispersion or variability."),
+    ] = None,
 ) -> None:
-    """Write a synthetic 12-lead WFDB recording and its true marks."""
+    """Write a synthetic WFDB recording and its true marks."""
     from repolar.core import SimulationSettings, simulate
     from repolar.core.export.signals import write_simulation
     from repolar.core.simulation.settings import DEMO
@@ -285,15 +322,26 @@ def simulate(
         "mains_uv": mains,
         "seed": seed,
     }
-    if study or subjects is not None or effect is not None:
+    changes = {name: value for name, value in given.items() if value is not None}
+    header = out.with_suffix(".hea") if out.suffix in (".hea", ".dat") else Path(f"{out}.hea")
+    flags = {name: v for name in _TISSUE_FLAGS if (v := context.params[name]) not in (None, ())}
+    if model not in ("surface", "tissue"):
+        raise typer.BadParameter(f"--model is surface or tissue, not {model!r}.")
+    is_study = study or subjects is not None or effect is not None
+    if model == "tissue":
+        if demo or is_study:
+            raise typer.BadParameter("--demo and --study are for the surface model.")
+        _simulate_tissue(header, flags, changes)
+        return
+    if flags:
+        raise typer.BadParameter(f"--{next(iter(flags)).replace('_', '-')} needs --model tissue.")
+    if is_study:
         _simulate_study(
             out, given | {"demo": demo or None, "n_subjects": subjects, "effect_ms": effect}
         )
         return
     with _reporting(WRONG_USAGE):
-        changes = {name: value for name, value in given.items() if value is not None}
         settings = replace(DEMO if demo else SimulationSettings(), **changes)
-    header = out.with_suffix(".hea") if out.suffix in (".hea", ".dat") else Path(f"{out}.hea")
     with _reporting(FAILED):
         truth = write_simulation(simulate(settings, header.stem), header)
     typer.echo(f"Wrote {header}, with its true marks in {truth}.")
@@ -311,6 +359,50 @@ def _simulate_study(folder: Path, given: dict[str, Any]) -> None:
     with _reporting(FAILED):
         table, truth = write_example_study(settings, folder)
     typer.echo(f"Wrote {table} and its Holters, with the true effect in {truth}.")
+
+
+def _simulate_tissue(header: Path, flags: dict[str, Any], changes: dict[str, Any]) -> None:
+    """`flags` are the tissue's flags that were given, `changes` those of `SimulationSettings`."""
+    from repolar.core import Project, Unknown, run_pacing_protocol, simulate_tissue
+    from repolar.core.export.tissue_files import write_outcome, write_tissue_simulation
+    from repolar.core.formats.wfdb_writer import make_room_for
+    from repolar.core.simulation.tissue.pacing import intervals_ms
+    from repolar.core.simulation.tissue.presets import preset_named
+    from repolar.core.simulation.tissue.simulate import plan
+
+    if "protocol" in flags and ("rr_from" in flags or changes.keys() - {"seed"}):
+        raise typer.BadParameter("--protocol has its own pacing, and writes no recording.")
+    if "rr_from" in flags and changes.keys() & {"heart_rate", "rr_variability_ms"}:
+        raise typer.BadParameter("--rr-from takes the place of --heart-rate and --rr-variability.")
+    with _reporting(WRONG_USAGE):
+        _, _, tissue, settings = preset_named(flags.get("preset", "normal"))
+        tissue = replace(tissue, **{f: flags[n] for n, f in _TISSUE_FIELDS.items() if n in flags})
+        tissue = tissue.with_blocks(",".join(flags["block"])) if "block" in flags else tissue
+        tissue = tissue.with_layers(flags["layers"]) if "layers" in flags else tissue
+        settings = replace(settings, **changes)
+    rr_ms = None
+    with _reporting(FAILED):
+        make_room_for(header)
+        if "rr_from" in flags:
+            beats = Project.open(Path(flags["rr_from"])).analyse(stages=("beats",)).beats
+            rr_ms = intervals_ms(beats.time_s, changes.get("duration_s"))
+    if "protocol" in flags:
+        with _reporting(WRONG_USAGE):
+            outcome = run_pacing_protocol(flags["protocol"], tissue, seed=settings.seed)
+        for name, value in outcome.findings.items():
+            shown = f"none: {value.reason}" if isinstance(value, Unknown) else f"{value:.4g}"
+            typer.echo(f"{name:<36}{shown}")
+        with _reporting(FAILED):
+            typer.echo("Wrote {} and {}.".format(*write_outcome(outcome, header)))
+        return
+    with _reporting(WRONG_USAGE):
+        _note(f"{tissue.describe()}: {plan(tissue, settings, rr_ms)[1]}.")
+        simulation = simulate_tissue(tissue, settings, header.stem, rr_ms=rr_ms)
+    with _reporting(FAILED):
+        truth = write_tissue_simulation(simulation, header)
+    for note in simulation.notes:
+        _note(note)
+    typer.echo(f"Wrote {header}, with its true times in {truth}.")
 
 
 @app.command()

@@ -25,6 +25,9 @@ from .results.results import Results
 from .results.settings import Settings
 from .simulation.settings import SimulationSettings
 from .simulation.simulate import Simulation, simulate
+from .simulation.tissue.protocols.registry import run_pacing_protocol
+from .simulation.tissue.settings import TissueSettings
+from .simulation.tissue.simulate import TissueSimulation, simulate_tissue
 from .study.cohort.analysis import analyse_cohort
 from .study.trial.analysis import analyse_trial
 
@@ -48,6 +51,8 @@ __all__ = [
     "Settings",
     "Simulation",
     "SimulationSettings",
+    "TissueSettings",
+    "TissueSimulation",
     "Unknown",
     "VIndex",
     "adopt_annotations",
@@ -64,6 +69,8 @@ __all__ = [
     "qt_table",
     "read_annotations",
     "read_recording",
+    "run_pacing_protocol",
     "simulate",
+    "simulate_tissue",
     "write_report",
 ]

@@ -14,12 +14,18 @@ _STEPS_PER_MV = 2000
 _MISSING = -32768
 
 
-def write_wfdb(recording: Recording, header_path: Path) -> None:
-    """16-bit samples in steps of 0.5 µV, which reach ±16.38 mV."""
+def make_room_for(header_path: Path) -> None:
+    """Check the record's name and make its folder; before long work, so that none is lost."""
     name = header_path.stem
     if not re.fullmatch(r"[-\w]+", name, re.ASCII):
         raise RecordingError(f"A WFDB record's name has only letters, digits, - and _: {name!r}.")
     header_path.parent.mkdir(parents=True, exist_ok=True)
+
+
+def write_wfdb(recording: Recording, header_path: Path) -> None:
+    """16-bit samples in steps of 0.5 µV, which reach ±16.38 mV."""
+    make_room_for(header_path)
+    name = header_path.stem
     checksums = np.zeros(len(recording.leads), np.int64)
     with replacing(header_path.with_suffix(".dat")) as scratch, scratch.open("wb") as file:
         for _, chunk_mv in recording.chunks():

@@ -33,7 +33,7 @@ class Rhythm:
 def make_rhythm(settings: SimulationSettings) -> Rhythm:
     """An ectopic beat takes the place of a sinus beat and leaves a compensatory pause."""
     rng = np.random.default_rng([settings.seed, 0])
-    onset_s, rrs_s = _sinus_beats(settings, rng)
+    onset_s, rrs_s = sinus_beats(settings, rng)
     driven_s = _rr_driven_qt_s(settings, onset_s, rrs_s)
     qt_s = driven_s + settings.qt_variability_ms / 1000 * rng.normal(size=len(driven_s))
     tpe_rr_s = _lagged(rrs_s, np.full(len(rrs_s), settings.tpe_lag_t90_s))
@@ -49,7 +49,7 @@ def make_rhythm(settings: SimulationSettings) -> Rhythm:
     return Rhythm(*(values[whole] for values in (onset_s, ectopic, qt_s, driven_s, tpe_change_s)))
 
 
-def _sinus_beats(
+def sinus_beats(
     settings: SimulationSettings, rng: np.random.Generator
 ) -> tuple[np.ndarray, list[float]]:
     """Each beat's onset and the RR before it. Half of RR's variance is breathing, half random."""

@@ -6,13 +6,15 @@ import numpy as np
 
 from ..delineation.marks import MARKS, P_END, P_ON, P_PEAK, QRS_END, QRS_ON, QRS_PEAK, T_END, T_ON
 from ..errors import SettingsError
-from ..kernels import between, vertex_offset
+from ..kernels import between
 from ..recording.derived import INDEPENDENT_LEADS, lead_weights
 from ..recording.leads import STANDARD_LEADS
 from ..recording.recording import Recording
 from . import heart
+from .disturbance import disturbance_mv
 from .rhythm import make_rhythm
 from .settings import SimulationSettings
+from .t_marks import t_mark_samples
 
 _TO_TWELVE_LEADS = np.array([lead_weights(INDEPENDENT_LEADS)[name] for name in STANDARD_LEADS])
 _BEAT_SPAN_S = (-0.4, 1.2)
@@ -20,14 +22,9 @@ _BEAT_SPAN_S = (-0.4, 1.2)
 _GRID_STEP_S = 0.002
 _T_GRID_S = np.arange(-0.45, 0.3, _GRID_STEP_S)
 """From the mean time of repolarization: where the true T marks are looked for."""
-_T_ONSET_SHARE = 0.25
-_T_END_SHARE = 0.05
 _DISPERSIONS_MS = np.linspace(2, 80, 157)
 """Those tried in the search for a beat's Tpe, 0.5 ms apart."""
 _ALTERNANS_ROUNDS = 6
-_NOISE_BLOCK_SAMPLES = 4096
-_WANDER_TONES = ((0.7, 0.05), (0.3, 0.21))
-"""(Share of the amplitude, Hz): a slow drift, and breathing."""
 
 
 class Simulation:
@@ -128,21 +125,11 @@ class Simulation:
     def _t_marks_s(self, rho_s: np.ndarray) -> np.ndarray:
         """T onset, peak and end, from the mean time of repolarization."""
         size = np.linalg.norm(self._t_wave_mv(rho_s), axis=0)
-        top = int(size.argmax())
-
-        def crossing(share: float, direction: int) -> float:
-            flank = size[top::direction] / size[top]
-            past = int(np.argmax(flank < share))
-            overshoot = (share - flank[past]) / (flank[past - 1] - flank[past])
-            return top + direction * (past - overshoot)
-
-        peak = top + vertex_offset(*size[top - 1 : top + 2])
-        samples = np.array([crossing(_T_ONSET_SHARE, -1), peak, crossing(_T_END_SHARE, 1)])
-        return _T_GRID_S[0] + samples * _GRID_STEP_S
+        return _T_GRID_S[0] + t_mark_samples(size) * _GRID_STEP_S
 
     def _read(self, start: int, stop: int) -> np.ndarray:
         time_s = np.arange(start, stop) / self.settings.fs_hz
-        signal_mv = self._disturbance_mv(start, stop, time_s)
+        signal_mv = disturbance_mv(self.settings, len(INDEPENDENT_LEADS), start, stop)
         onsets_s = self._rhythm.onset_s
         beats = between(onsets_s, time_s[0] - _BEAT_SPAN_S[1], time_s[-1] - _BEAT_SPAN_S[0])
         for beat in range(beats.start, beats.stop):
@@ -158,21 +145,6 @@ class Simulation:
             depolarised = np.sin(np.pi / 2 * qrs_share) ** 2
             signal_mv[:, span] += wave_mv * depolarised
         return (_TO_TWELVE_LEADS @ signal_mv).astype(np.float32)
-
-    def _disturbance_mv(self, start: int, stop: int, time_s: np.ndarray) -> np.ndarray:
-        """White noise, wander and hum. Noise is seeded by block, so any span gives the same."""
-        settings, n_leads = self.settings, len(INDEPENDENT_LEADS)
-        blocks = range(start // _NOISE_BLOCK_SAMPLES, (stop - 1) // _NOISE_BLOCK_SAMPLES + 1)
-        generators = [np.random.default_rng([settings.seed, 2, block]) for block in blocks]
-        noise = np.hstack([rng.normal(size=(n_leads, _NOISE_BLOCK_SAMPLES)) for rng in generators])
-        total_uv = settings.noise_uv * noise[:, start % _NOISE_BLOCK_SAMPLES :][:, : stop - start]
-        phases = np.random.default_rng([settings.seed, 3]).uniform(0, 2 * np.pi, (3, n_leads, 1))
-        tones = [(share * settings.wander_uv, hz) for share, hz in _WANDER_TONES]
-        tones.append((settings.mains_uv, settings.mains_hz))
-        for (amplitude_uv, frequency_hz), phase in zip(tones, phases, strict=True):
-            if amplitude_uv:
-                total_uv += amplitude_uv * np.sin(2 * np.pi * frequency_hz * time_s + phase)
-        return total_uv / 1000
 
 
 def simulate(settings: SimulationSettings | None = None, name: str = "synthetic") -> Simulation:

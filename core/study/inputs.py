@@ -12,11 +12,13 @@ from pathlib import Path
 from ..errors import RepolarError
 from ..export.outputs import REPORT, STUDY_FILES, WFDB, WORKBOOK
 from ..export.tables import record_files
+from ..export.tissue_files import PROTOCOL_ENDINGS
 from ..formats.archives import record_name
 from ..formats.folders import PassedOver, sort_files
 from ..formats.recognition import locate
 from ..project.project import is_project_path
 from ..recording.recording import ReadOptions
+from ..simulation.tissue.wall import SUFFIX as MODEL_SUFFIX
 
 __all__ = ["PASSED_OVER", "PROTOCOL_FILE", "Input", "PassedOver", "gather_inputs", "records_in"]
 
@@ -73,7 +75,8 @@ def _is_own_output(path: Path) -> bool:
 @cache
 def _own_endings() -> tuple[str, ...]:
     tables = (table.name for table in record_files(Path(), "").values())
-    return (*tables, "truth.csv", f".{REPORT}", f".{WFDB}", f".{WORKBOOK}")
+    simulated = ("truth.csv", MODEL_SUFFIX, *PROTOCOL_ENDINGS)
+    return (*tables, *simulated, f".{REPORT}", f".{WFDB}", f".{WORKBOOK}")
 
 
 def _is_interval_list(path: Path) -> bool:

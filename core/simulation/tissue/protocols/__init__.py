@@ -1,0 +1,1 @@
+"""The pacing protocols of the papers' experiments."""
