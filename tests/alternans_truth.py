@@ -59,6 +59,14 @@ class Heart:
             self.signal_mv[self.leads.index(lead)] += rms_uv / 1000 * noise / noise.std()
         return self
 
+    def wander(self, rms_uv, seed=0):
+        """Up to about 1.5 Hz in every lead, which is too quick for the baseline's spline."""
+        rng, window = np.random.default_rng(seed), np.hanning(FS_HZ * 2 // 3)
+        for lead_mv in self.signal_mv:
+            noise = np.convolve(rng.normal(size=len(lead_mv)), window, "same")
+            lead_mv += rms_uv / 1000 * noise / noise.std()
+        return self
+
     def project(self):
         project = Project(Recording.from_array(self.signal_mv, FS_HZ, self.leads))
         project.analyse(stages=["marks", "alternans"])

@@ -78,16 +78,19 @@ class Turbulence:
 
 
 def measure_turbulence(
-    rr_ms: np.ndarray, is_sinus: np.ndarray, is_ventricular: np.ndarray
+    rr_ms: np.ndarray, is_sinus: np.ndarray, is_ventricular: np.ndarray, pace: float = 1.0
 ) -> Turbulence | Unknown:
-    """Each array has an entry per beat; `rr_ms` is the interval that ends at it."""
+    """Each array has an entry per beat; `rr_ms` is the interval that ends at it.
+
+    The filters' times are an adult's, and are divided by the `pace` of a quicker heart.
+    """
     candidates = np.flatnonzero(is_ventricular)
     if len(candidates) < MIN_PREMATURE_BEATS:
         return Unknown(
             f"it needs {MIN_PREMATURE_BEATS} ventricular premature beats, and there are "
             f"{len(candidates)}"
         )
-    beats, tachograms_ms = _in_sinus_rhythm(rr_ms, is_sinus, candidates)
+    beats, tachograms_ms = _in_sinus_rhythm(rr_ms, is_sinus, candidates, pace)
     reference_ms = tachograms_ms[:, _BEFORE].mean(axis=1)
     coupling_ms, pause_ms = tachograms_ms[:, N_BEFORE], tachograms_ms[:, N_BEFORE + 1]
     counts = coupling_ms <= (1 - _LEAST_PREMATURITY) * reference_ms
@@ -98,11 +101,11 @@ def measure_turbulence(
             f"{N_BEFORE + N_AFTER} steady sinus intervals about them, and there are {counts.sum()}"
         )
     beats = beats[counts]
-    return Turbulence(beats, tachograms_ms[counts], _chance_slope_ms(rr_ms, is_sinus, beats))
+    return Turbulence(beats, tachograms_ms[counts], _chance_slope_ms(rr_ms, is_sinus, beats, pace))
 
 
 def _in_sinus_rhythm(
-    rr_ms: np.ndarray, is_sinus: np.ndarray, beats: np.ndarray
+    rr_ms: np.ndarray, is_sinus: np.ndarray, beats: np.ndarray, pace: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Those of the beats that have steady sinus intervals about them, and their tachograms."""
     beats = beats[(beats > N_BEFORE) & (beats + PLACES[-1] < len(rr_ms))]
@@ -112,8 +115,9 @@ def _in_sinus_rhythm(
     reference_ms = tachograms_ms[:, _BEFORE].mean(axis=1, keepdims=True)
     steady = np.ones(len(beats), bool)
     for part_ms in (tachograms_ms[:, _BEFORE], tachograms_ms[:, _AFTER]):
-        steady &= ((part_ms >= _SINUS_RR_MS[0]) & (part_ms <= _SINUS_RR_MS[1])).all(axis=1)
-        steady &= (np.abs(np.diff(part_ms)) <= _LARGEST_STEP_MS).all(axis=1)
+        adult_ms = pace * part_ms
+        steady &= ((adult_ms >= _SINUS_RR_MS[0]) & (adult_ms <= _SINUS_RR_MS[1])).all(axis=1)
+        steady &= (np.abs(np.diff(adult_ms)) <= _LARGEST_STEP_MS).all(axis=1)
         steady &= (np.abs(part_ms / reference_ms - 1) <= _LARGEST_CHANGE).all(axis=1)
     return beats[steady], tachograms_ms[steady]
 
@@ -124,11 +128,13 @@ def _slopes_ms(tachogram_ms: np.ndarray) -> np.ndarray:
     return sliding_window_view(tachogram_ms[_AFTER], _SLOPE_INTERVALS) @ places / (places @ places)
 
 
-def _chance_slope_ms(rr_ms: np.ndarray, is_sinus: np.ndarray, beats: np.ndarray) -> float | Unknown:
+def _chance_slope_ms(
+    rr_ms: np.ndarray, is_sinus: np.ndarray, beats: np.ndarray, pace: float
+) -> float | Unknown:
     """The mean over several sets of sham tachograms, each set at one distance from the real."""
     slopes_ms = []
     for shift in np.outer([-1, 1], _SHAM_SHIFTS + len(PLACES)).ravel():
-        shams, tachograms_ms = _in_sinus_rhythm(rr_ms, is_sinus, beats + shift)
+        shams, tachograms_ms = _in_sinus_rhythm(rr_ms, is_sinus, beats + shift, pace)
         if len(tachograms_ms := tachograms_ms[is_sinus[shams]]):
             # Chance falls with the root of the number averaged.
             slope_ms = _slopes_ms(tachograms_ms.mean(axis=0)).max()

@@ -80,7 +80,8 @@ def run_stages(
         # A long T wave is followed whether or not its marks were asked for.
         plain = replace(settings, delineation=Settings().delineation)
         marks = result.marks or mark_waves(clean, beats, plain, part_of(progress, 0.45, 0.7))
-        found = find_alternans(clean, beats, marks, settings.alternans, part_of(progress, 0.7, 1))
+        pace, searching = settings.heart.in_force.pace, part_of(progress, 0.7, 1)
+        found = find_alternans(clean, beats, marks, settings.alternans, searching, pace)
         result = replace(result, alternans=found)
     return result
 

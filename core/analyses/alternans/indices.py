@@ -55,6 +55,8 @@ def _stress_test(results: Results) -> stress_test.StressTest | Unknown:
     """A project that an earlier version analysed keeps that version's verdict."""
     if (segments := results.alternans_segments) is None:
         return NOT_RUN
+    if (preset := results.settings.heart.preset) != "adult":
+        return Unknown(f"its limits of heart rate are for adults, and the preset is {preset}")
     episodes = stress_test.Episodes(
         *(spans(kind(results)) for kind in (standing, rejected, doubted))
     )

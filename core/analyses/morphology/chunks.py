@@ -88,7 +88,9 @@ def measure_parts(results: Results, progress: Progress) -> list[tuple[int, Part]
         )
         first_s, last_s = time_s[own][[0, -1]]
         knots = between(knot_s, first_s - _KNOT_REACH_S, last_s + _KNOT_REACH_S)
-        digest = hashlib.sha1(repr((settings.conditioning, without_reference)).encode())
+        digest = hashlib.sha1(
+            repr((settings.conditioning, settings.heart.preset, without_reference)).encode()
+        )
         for values in (*inputs, knot_s[knots]):
             digest.update(values.tobytes())
         if (part := kept.parts.get(key := digest.digest())) is None:
@@ -116,11 +118,14 @@ def _measure(
     else:
         signal_mv = results.filtered_mv(chunk.start, chunk.stop, space.leads)
     centres, marks = chunk.samples(time_s), chunk.samples(marks_s)
-    beats = measure_shapes(signal_mv, marks, space, settings.st_offset_ms) | qt_dispersion(qt_ms)
+    pace = results.settings.heart.in_force.pace
+    beats = measure_shapes(signal_mv, marks, space, settings.st_offset_ms, pace) | qt_dispersion(
+        qt_ms
+    )
 
     windows, members = _groups(time_s[usable] // settings.median_beat_s)
     medians_mv, median_marks = median_beats(signal_mv, centres[usable], marks[usable], members)
-    medians = measure_shapes(medians_mv, median_marks, space, settings.st_offset_ms)
+    medians = measure_shapes(medians_mv, median_marks, space, settings.st_offset_ms, pace)
     medians |= qt_dispersion(by_group(qt_ms[usable], members))
     medians = _compact(medians) | {
         "start_s": windows * settings.median_beat_s,

@@ -42,7 +42,8 @@ def _read_beats(results: Results, beats: np.ndarray) -> list[BeatSignal]:
 
 def shapes_of_beat(results: Results, beat: BeatSignal, marks_s: np.ndarray) -> Shapes:
     """Every value but TPT; `marks_s` is 1 x column x mark, for QT dispersion."""
-    shapes = beat.shapes(space_of(results), results.settings.morphology.st_offset_ms)
+    settings, space = results.settings, space_of(results)
+    shapes = beat.shapes(space, settings.morphology.st_offset_ms, settings.heart.in_force.pace)
     return shapes | qt_dispersion(lead_qt_ms(results, marks_s))
 
 

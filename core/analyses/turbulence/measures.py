@@ -36,7 +36,8 @@ def turbulence_of(results: Results) -> Turbulence | Unknown:
     is_sinus, is_ventricular = (counts & (beats.label == one) for one in (NORMAL, VENTRICULAR))
     if is_ventricular.sum() >= MIN_PREMATURE_BEATS and beats.irregular.mean() > 0.5:
         return Unknown("it needs sinus rhythm, and this rhythm is irregular")
-    return measure_turbulence(1000 * beats.rr_s, is_sinus, is_ventricular)
+    pace = results.settings.heart.in_force.pace
+    return measure_turbulence(1000 * beats.rr_s, is_sinus, is_ventricular, pace)
 
 
 RECORD_MEASURES: tuple[RecordMeasure, ...] = (

@@ -13,13 +13,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .periodic import NOISE_FLOOR_UV
 
 BURST_BEATS = 12  # what is left of 16 after an ectopic beat and its pause
+FEWEST_BURST_PAIRS = 10  # and with that beat in their middle
 _NOISE_PERIODICITY = 16.0
 """What noise of a single shape passes at about one beat in a million; alternans_thresholds.py."""
 _PROMISING_PERIODICITY = 2.0  # four times the mean of white noise
 _LEAST_BURST_UV = 10.0  # RMS; so few beats prove little about microvolt alternans
-_EDGE_POWER = 0.25  # of the burst's; its first and last beats have half, and their neighbours none
+EDGE_POWER = 0.25  # of the burst's; its first and last beats have half, and their neighbours none
 _EDGE_BEATS = 2  # a pair of steps rests on three beats
-_BAD_BEATS_BRIDGED = 6  # one ectopic beat costs up to five
+BAD_BEATS_BRIDGED = 6  # one ectopic beat costs up to five
 
 
 class Bursts(NamedTuple):
@@ -52,7 +53,7 @@ class StepPairs:
             for values in (self.shared_uv2, self.change_uv2)
         )
         spanned = self.beats[length - 1 :] - self.beats[: len(shared_uv2)] + 1
-        close = spanned <= length + _BAD_BEATS_BRIDGED * (length // BURST_BEATS)
+        close = spanned <= length + BAD_BEATS_BRIDGED * max(length // BURST_BEATS, 1)
         return np.nan_to_num(shared_uv2 / change_uv2) * close[:, None], shared_uv2
 
 
@@ -68,22 +69,22 @@ def find_bursts(pairs: StepPairs, least_evidence: float) -> Bursts:
 
     found = Bursts(*np.full((2, pairs.n_beats), np.nan, np.float32))
     for place in range(BURST_BEATS):
-        alternates = pairs.shared_uv2[firsts + place, leads] > _EDGE_POWER * power_uv2
+        alternates = pairs.shared_uv2[firsts + place, leads] > EDGE_POWER * power_uv2
         beats = pairs.beats[firsts[alternates] + place]
         np.fmax.at(found.evidence, beats, evidence[alternates])
         np.fmax.at(found.rms_uv, beats, np.sqrt(power_uv2[alternates]))
     return found
 
 
-def in_short_bursts(found: Bursts, longest: int) -> np.ndarray:
-    """Per beat, whether it is in or beside a lone burst of at most `longest` beats.
+def in_short_bursts(burst_uv: np.ndarray, longest: int, beside: int = _EDGE_BEATS) -> np.ndarray:
+    """Per beat, whether it is in or `beside` a lone burst of at most `longest` beats.
 
     Bursts that are closer than that to each other are parts of one longer episode.
     """
-    result, beats = np.zeros(len(found.evidence), bool), np.flatnonzero(found.evidence > 0)
+    result, beats = np.zeros(len(burst_uv), bool), np.flatnonzero(burst_uv > 0)
     for group in np.split(beats, np.flatnonzero(np.diff(beats) > longest) + 1):
         if len(group) and group[-1] - group[0] < longest:
-            result[max(group[0] - _EDGE_BEATS, 0) : group[-1] + _EDGE_BEATS + 1] = True
+            result[max(group[0] - beside, 0) : group[-1] + beside + 1] = True
     return result
 
 

@@ -5,14 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import runs
+from .bursts import in_short_bursts
 from .complexes import Source
+from .detector import SHORT_BURST_BEATS
 from .llr import discounted_uv
 from .parity import after_break
+from .reduction import nan_median
 from .track import Track
 
 _MOST_BEATS_MEASURED = 256  # over more, the waveform itself may change
 _LONGEST_LULL_BEATS = 16  # half a window: a few bad beats, or a phase reset
 _TOP_REACH_BEATS = 64
+_FAINT_SHARE = 0.25  # of a burst's RMS; the tails of a surge that swells and dies away have more
 
 
 class Candidate(NamedTuple):
@@ -45,6 +49,19 @@ def find_candidates(source: Source, track: Track) -> list[Candidate]:
 def candidate_of(track: Track, span: slice) -> Candidate:
     """A long span is measured where the amplitude, discounted for noise, is largest."""
     return Candidate(span, _strongest(_sizes_uv(track, span), span))
+
+
+def faint_flanks(track: Track, span: slice) -> list[slice]:
+    """The parts of a span that lie beside its lone bursts, and are much fainter than those."""
+    burst_uv, rms_uv = track.burst_uv[span], np.fmax.reduce(track.rms_uv[span], axis=1)
+    in_burst = in_short_bursts(burst_uv, SHORT_BURST_BEATS, beside=0)
+    if not in_burst.any():
+        return []
+    return [
+        slice(span.start + first, span.start + stop)
+        for first, stop in runs(~in_burst).tolist()
+        if nan_median(rms_uv[first:stop], 0) < _FAINT_SHARE * np.nanmax(burst_uv[in_burst])
+    ]
 
 
 def beats_around_top(track: Track, found: Candidate) -> slice:

@@ -17,7 +17,7 @@ from .window import STEP_S, st_t_window_s
 CONTEXT_S = 2 * parity.USUAL_REACH_S + 9
 """A complex depends on no beat further away than this: two alignments, and the baseline."""
 
-_QRS_OFFSETS = np.arange(-14, 15)  # working samples: 56 ms either side of the beat
+_QRS_REACH_S = 0.056  # either side of an adult's beat
 _QRS_ONSET_S = 0.05  # before the beat's time
 _LONGEST_LEAD_IN_S = 0.8  # of a whole cycle, the most that is shown before the QRS complex
 _SHORTEST_LEAD_IN_S = 0.36
@@ -37,6 +37,8 @@ class Source:
     """From `window.late_ends_s`; None where no T end is known."""
     earlier_rules: bool = False
     """Search as release 0.2 did, so that the edited beats of its projects give what they gave."""
+    pace: float = 1.0
+    """How many times quicker this heart's waves are than an adult's."""
 
     @property
     def leads(self) -> tuple[str, ...]:
@@ -48,7 +50,7 @@ class Source:
         late_end_s = np.full(len(beats), np.nan)
         if self.late_end_s is not None:
             late_end_s = self.late_end_s[span]
-        return st_t_window_s(beats, late_end_s, self.settings)
+        return st_t_window_s(beats, late_end_s, self.settings, self.pace)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,8 +109,9 @@ def cut_complexes(source: Source, span: slice, whole_cycle: bool = False) -> Com
         )
     else:
         # Aligning on the ST-T complex itself would absorb alternans of the T wave's timing.
-        sign, aligned_on = parity.alternating_sign(beats), _QRS_OFFSETS
-        next_qrs_s = np.diff(beats.time_s, append=np.inf) - _QRS_ONSET_S
+        sign, reach = parity.alternating_sign(beats), round(_QRS_REACH_S / source.pace * WORKING_HZ)
+        aligned_on = np.arange(-reach, reach + 1)
+        next_qrs_s = np.diff(beats.time_s, append=np.inf) - _QRS_ONSET_S / source.pace
         good &= normal & parity.is_on_time(beats) & (next_qrs_s > window_s[:, 1])
     paired = good & np.roll(good, 1) & (sign != np.roll(sign, 1)) & ~parity.after_break(beats)
 

@@ -5,6 +5,7 @@ import numpy as np
 from ...kernels import finite_median, kernel
 from . import bursts
 from .complexes import Complexes, Source
+from .contrast import add_contrasting_bursts
 from .parity import ticks
 from .periodic import fit_noise, most_periodic, pair_means
 from .reduction import MAD_TO_SD, MOST_LEADS
@@ -59,12 +60,14 @@ def evidence(
     has_pair = np.isfinite(pairs_uv).all(axis=2).any(axis=1)
     pairs_uv, steps = np.nan_to_num(pairs_uv), bursts.StepPairs(series_uv)
     found = bursts.find_bursts(steps, np.inf if source.earlier_rules else settings.least_evidence)
+    if not source.earlier_rules:
+        add_contrasting_bursts(found, steps, series_uv, settings.least_evidence)
     result = found.evidence.copy()
     for length in window_lengths(source):
         centres, usable = ticks(cut.beats.time_s, _HOP_S_PER_BEAT * length), has_pair
         if length > settings.window_beats:
             # A burst speaks for itself. In a long window it would carry quiet beats along.
-            usable = has_pair & ~bursts.in_short_bursts(found, SHORT_BURST_BEATS)
+            usable = has_pair & ~bursts.in_short_bursts(found.rms_uv, SHORT_BURST_BEATS)
         elif not source.earlier_rules:
             # A window fails if a few of its beats do not alternate, so the grid may miss a burst.
             centres = np.union1d(centres, bursts.promising_centres(steps, length))

@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from . import phase
+from .bursts import FEWEST_BURST_PAIRS
 from .complexes import Complexes, Source, cut_complexes
 from .parity import alternating_sign, in_turn, usual_rr_s
 from .reduction import nan_median
 from .sway import Sway, fit_sway
-from .waveform import Waveform, estimate_waveform, median_waveform
+from .waveform import Waveform, estimate_waveform, mean_waveform, median_waveform, usable_part
 
 _USUAL_RR_BEATS = 40  # more than the beats that the usual RR interval is taken from
 
@@ -50,7 +51,17 @@ class Examination:
     @cached_property
     def waveform(self) -> Waveform | None:
         """None if too few good beats follow each other."""
-        return self.waveform_of(slice(None))
+        waveform = self.waveform_of(slice(None))
+        if waveform is None and self._is_just_a_burst():
+            return mean_waveform(self.series_uv)
+        return waveform
+
+    def _is_just_a_burst(self) -> bool:
+        """Too few beats to tell their noise by, yet as many as the detector takes for a burst."""
+        if self.source.settings.detector != "multilead" or self.source.earlier_rules:
+            return False
+        present = usable_part(self.series_uv)[1]
+        return bool((present[1:] & present[:-1]).sum() >= FEWEST_BURST_PAIRS - 1)
 
     def waveform_of(self, rows: slice) -> Waveform | None:
         """For some of the beats, by the estimate that goes with the detector."""

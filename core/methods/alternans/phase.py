@@ -49,6 +49,15 @@ def with_all_resets(cut: Complexes, leads: tuple[str, ...]) -> Complexes:
     return turned_at(cut, _resets(series_uv, present, after_break(cut.beats), _COST_UNPROVOKED) - 1)
 
 
+def turns_within(cut: Complexes, rows: slice, leads: tuple[str, ...]) -> np.ndarray:
+    """For some of the beats, -1 where `with_all_resets` would exchange odd and even, else 1."""
+    steps_uv = cut.demodulated_uv[independent_rows(leads), rows]
+    series_uv = coefficients_uv(steps_uv, cut.st_t[rows], COARSE_COSINES)
+    present, is_break = np.isfinite(series_uv).any(axis=(1, 2)), after_break(cut.beats[rows])
+    resets = _resets(np.nan_to_num(series_uv), present, is_break, _COST_UNPROVOKED)
+    return 1 - 2 * (np.cumsum(np.bincount(resets - 1, minlength=len(present))) % 2)
+
+
 def turned_at(cut: Complexes, rows: np.ndarray) -> Complexes:
     """With odd and even exchanged from each of some beats on."""
     turns = np.cumsum(np.bincount(rows, minlength=len(cut.sign)))

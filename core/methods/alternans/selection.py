@@ -1,11 +1,12 @@
 """Which candidates are listed as episodes, and why the others are dropped."""
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from .bursts import BURST_BEATS
-from .candidates import Candidate
+from .candidates import Candidate, candidate_of, faint_flanks
 from .complexes import Source
 from .description import describe_episode
 from .doubts import BASELINE, BRIEF, LATE, NOISE, SURE_EVIDENCE
@@ -18,7 +19,27 @@ _NEARLY_LONG_SHARE = 7 / 8  # each bound of a faint run is a pair of beats off
 _EVIDENCE_DESPITE_SWAY = 2.0  # below it, wander only kept step with the heart for a while
 
 
-def episode_or_dropped(source: Source, track: Track, found: Candidate) -> Episode | Dropped:
+def outcomes_of(source: Source, track: Track, found: Candidate) -> list[Episode | Dropped]:
+    """One, unless a burst lies beside something much fainter that would not stand on its own.
+
+    Together, the faint part would borrow the burst's evidence, and the burst take on its doubts.
+    """
+    cut_off: dict[tuple[int, int], Episode | Dropped] = {}
+    for flank in faint_flanks(track, found.span):
+        alone = _episode_or_dropped(source, track, candidate_of(track, flank))
+        if isinstance(alone, Dropped) or {NOISE, BASELINE} & set(alone.doubts):
+            cut_off[flank.start, flank.stop] = alone
+    if not cut_off:
+        return [_episode_or_dropped(source, track, found)]
+    edges = [found.span.start, *chain(*cut_off), found.span.stop]
+    spans = [slice(*ends) for ends in zip(edges[::2], edges[1::2], strict=True)]
+    kept = [candidate_of(track, span) for span in spans if span.stop > span.start]
+    # A short flank is only the overhang of a window that holds the burst.
+    listed = [one for (first, stop), one in cut_off.items() if stop - first >= FEWEST_SPAN_BEATS]
+    return [*listed, *(_episode_or_dropped(source, track, one) for one in kept)]
+
+
+def _episode_or_dropped(source: Source, track: Track, found: Candidate) -> Episode | Dropped:
     """The lead-by-lead detectors drop nothing: their runs are episodes by the paper's rule."""
     if source.settings.detector != "multilead":
         return describe_episode(source, track, found)

@@ -44,9 +44,9 @@ class BeatSignal:
         first_s, last_s = np.nanmin(times_s), np.nanmax(times_s)
         return np.linspace(first_s, last_s, round((last_s - first_s) / _STEP_S) + 2)
 
-    def shapes(self, space: LeadSpace, st_offset_ms: float = 60.0) -> Shapes:
+    def shapes(self, space: LeadSpace, st_offset_ms: float = 60.0, pace: float = 1.0) -> Shapes:
         marks = self.centre + WORKING_HZ * self.marks_s[None]
-        return measure_shapes(self.signal_mv, marks, space, st_offset_ms)
+        return measure_shapes(self.signal_mv, marks, space, st_offset_ms, pace)
 
 
 @dataclass(frozen=True, eq=False)

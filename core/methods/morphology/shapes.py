@@ -66,6 +66,8 @@ class _Waves:
     signal_mv: np.ndarray
     marks: np.ndarray
     level_mv: np.ndarray
+    pace: float = 1.0
+    """How many times quicker they are than an adult's, for whom TCRT's window is given."""
 
     def only(self, rows: Sequence[int]) -> "_Waves":
         return replace(self, signal_mv=self.signal_mv[rows], level_mv=self.level_mv[:, rows])
@@ -96,13 +98,14 @@ def measure_shapes(
     marks: np.ndarray,
     space: LeadSpace,
     st_offset_ms: float = 60.0,
+    pace: float = 1.0,
 ) -> Shapes:
     """From `space.leads` x sample at the working rate, and beat x mark as positions in it.
 
     What the leads or the marks cannot support is NaN, as are TPT and QT dispersion, which need
     more than one beat's global marks.
     """
-    waves = _Waves(signal_mv, marks, isoelectric_mv(signal_mv, marks[:, QRS_ON]))
+    waves = _Waves(signal_mv, marks, isoelectric_mv(signal_mv, marks[:, QRS_ON]), pace)
     shapes = {name: np.full(len(marks), np.nan) for name in NEEDS}
     shapes |= {name: np.full((len(marks), len(space.leads)), np.nan) for name in LEAD_VALUES}
     for name in ("main_axis", "t_dipole_mv"):
@@ -185,7 +188,7 @@ def _t_peak(waves: _Waves, st_t_mv: np.ndarray) -> np.ndarray:
 
 def _dipolar_shapes(waves: _Waves, axes: np.ndarray, st_t_mv: np.ndarray) -> Shapes:
     """In each beat's first three principal components: Laguna et al. 2016, equations 17 and 18."""
-    qrs_mv = axes.mT @ waves.at(waves.marks[:, [QRS_PEAK]] + _TCRT_WINDOW)
+    qrs_mv = axes.mT @ waves.at(waves.marks[:, [QRS_PEAK]] + _TCRT_WINDOW / waves.pace)
     t_vector_mv = axes.mT @ waves.at(_t_peak(waves, axes.mT @ st_t_mv))
     return {
         "tcrt": ix.total_cosine(qrs_mv, t_vector_mv[:, :, 0]),

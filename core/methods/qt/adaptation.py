@@ -25,7 +25,8 @@ _TAP_STRAY = 0.0005
 """The prior SD of a tap about the exponential decay from the tap before it. Chosen on simulated
 tilts, so that a memory of two phases is not forced into one."""
 _LEAST_NOISE_MS2 = 0.01
-_LEAST_SLOPE = 1e-4
+_LEAST_SLOPE = 0.01
+"""Marks alone move Tpe by up to half of this with the heart rate, in a wave of fixed shape."""
 _MOST_ROUNDS = 8
 _SETTLED_SHARE = 0.002
 """A round that moves no tail sum by more is the last."""

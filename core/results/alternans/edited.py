@@ -86,7 +86,9 @@ def edited_alternans(level: BeatLevel, t_end_s: np.ndarray) -> EditedAlternans |
     if found.rules < RULES or level.automatic.marks is None:
         late_end_s = stored_ends_s(level, found)
     else:
-        late_end_s = late_ends_s(level.edited.beats, t_end_s, level.automatic.settings.alternans)
+        settings = level.automatic.settings
+        pace = settings.heart.in_force.pace
+        late_end_s = late_ends_s(level.edited.beats, t_end_s, settings.alternans, pace)
     return _with_windows(level, late_end_s.tobytes())
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ...methods.alternans.complexes import Source
 from ...methods.alternans.episodes import Dropped, Episode
 from ...methods.alternans.indices.segments import Segments
 from ...methods.alternans.scan import scan
-from ...methods.alternans.selection import episode_or_dropped
+from ...methods.alternans.selection import outcomes_of
 from ...methods.alternans.settings import AlternansSettings
 from ...methods.alternans.track import Track
 from ...methods.alternans.window import late_ends_s
@@ -59,10 +60,11 @@ def find_alternans(
     marks: Delineation,
     settings: AlternansSettings,
     progress: Progress,
+    pace: float = 1.0,
 ) -> FoundAlternans:
     """`marks` gives the T ends that the ST-T windows follow."""
-    late_end_s = late_ends_s(beats, marks.offsets_s[:, _GLOBAL_MARKS, T_END], settings)
-    source = Source(clean, beats, np.zeros(len(beats), bool), settings, late_end_s)
+    late_end_s = late_ends_s(beats, marks.offsets_s[:, _GLOBAL_MARKS, T_END], settings, pace)
+    source = Source(clean, beats, np.zeros(len(beats), bool), settings, late_end_s, pace=pace)
     track, segments = scan(source, progress=part_of(progress, 0, 0.85))
     outcomes = measure(source, track, find_candidates(source, track), part_of(progress, 0.85, 1))
     return FoundAlternans(track, segments, *by_outcome(outcomes), late_end_s)
@@ -71,10 +73,8 @@ def find_alternans(
 def measure(
     source: Source, track: Track, candidates: Sequence[Candidate], progress: Progress
 ) -> list[Episode | Dropped]:
-    def outcome_of(candidate: Candidate) -> Episode | Dropped:
-        return episode_or_dropped(source, track, candidate)
-
-    return list(each(outcome_of, candidates, "Measuring episodes", progress))
+    measured = each(partial(outcomes_of, source, track), candidates, "Measuring episodes", progress)
+    return [outcome for outcomes in measured for outcome in outcomes]
 
 
 def by_outcome(

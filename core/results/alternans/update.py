@@ -18,10 +18,11 @@ from .stage import RULES, FoundAlternans, by_outcome, measure
 
 
 def source_of(level: BeatLevel, late_end_s: np.ndarray | None = None) -> Source:
-    found, settings = level.automatic.alternans, level.automatic.settings.alternans
+    found, settings = level.automatic.alternans, level.automatic.settings
     earlier_rules = found is not None and found.rules < RULES
+    beats, pace = level.edited.beats, settings.heart.in_force.pace
     return Source(
-        level.clean, level.edited.beats, level.excluded, settings, late_end_s, earlier_rules
+        level.clean, beats, level.excluded, settings.alternans, late_end_s, earlier_rules, pace
     )
 
 

@@ -12,6 +12,7 @@ from ....errors import Unknown
 from ..detector import noise_t
 from ..doubts import SURE_EVIDENCE
 from ..periodic import fit_noise, most_periodic, pair_means
+from ..phase import turns_within
 from ..reduction import COARSE_COSINES, coefficients_uv, independent_rows
 from ..waveform import FEWEST_PAIRS, estimate_waveform, faint_waveform, usable_part
 from .segments import Scanned, Segments, Spans, overlap
@@ -43,16 +44,17 @@ def read_amplitudes(scanned: Scanned, leads: tuple[str, ...], readings: Segments
         rows = slice(firsts[reading], min(firsts[reading] + N_BEATS, stops[reading]))
         window = cut.usual_window(rows)
         series_uv = cut.demodulated_uv[:, rows, window]
+        is_sure = (scanned.track.evidence[rows] >= SURE_EVIDENCE).any()
+        if is_sure:  # else a reset between two good beats would cancel one part with the other
+            series_uv = series_uv * turns_within(cut, rows, leads).astype(np.float32)[:, None]
         evidence, n_pairs = _evidence(series_uv, leads)
         estimate = estimate_waveform if evidence > _CLEAR_EVIDENCE else faint_waveform
         if not n_pairs or (waveform := estimate(series_uv, leads)) is None:
             continue
         peak_uv, error_uv = waveform.peak_uv(waveform.largest_lead())
         odds = (evidence / _EVEN_ODDS_EVIDENCE) ** _ODDS_STEEPNESS * _FAINT_PEAK_UV
-        chance = odds / (odds + peak_uv + 1e-9)
         # Alternans that comes and goes scatters like noise over the whole reading, yet is real.
-        if (scanned.track.evidence[rows] >= SURE_EVIDENCE).any():
-            chance = 1.0
+        chance = 1.0 if is_sure else odds / (odds + peak_uv + 1e-9)
         readings.amplitude_uv[reading] = chance * peak_uv
         readings.hidden_amplitude_uv[reading] = (1 - chance) * peak_uv
         readings.amplitude_error_uv[reading] = error_uv

@@ -138,7 +138,10 @@ def stress_test(
     free_runs = _sustained(segments, ~alternates & clean)
     free_bpm = max((hr_bpm[rows].max() for rows in free_runs), default=0)
     if free_bpm >= _LEAST_NEGATIVE_BPM and not unsettled:
-        return StressTest(NEGATIVE, f"clean and free of alternans up to {free_bpm:.0f} bpm")
+        reason = f"clean and free of alternans up to {free_bpm:.0f} bpm"
+        if episodes.standing:
+            reason += ", but for episodes too short, too faint or at too high a rate to count"
+        return StressTest(NEGATIVE, reason)
 
     if unsettled or (standing & (hr_bpm < _HIGHEST_ONSET_BPM)).any():
         reason = "alternans, but not for over a minute of clean readings"

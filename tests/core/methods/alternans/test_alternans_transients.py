@@ -6,7 +6,15 @@ from alternans_truth import FS_HZ, Heart
 from hypothesis import given
 from hypothesis import strategies as st
 
-from repolar.core import AlternansSettings, Project, Recording, Settings, Unknown, read_recording
+from repolar.core import (
+    AlternansSettings,
+    HeartSettings,
+    Project,
+    Recording,
+    Settings,
+    Unknown,
+    read_recording,
+)
 from repolar.core.analyses.alternans.measures import RECORD_MEASURES
 from repolar.core.kernels import nearest
 from repolar.core.methods.alternans.bursts import StepPairs, find_bursts
@@ -279,3 +287,42 @@ def test_overlap_equals_a_plain_search(starts_and_lengths):
     spans = [(start, start + length) for start, length in starts_and_lengths]
     plain = [any(a <= start + 2 and b >= start for a, b in spans) for start in range(40)]
     assert overlap(np.arange(40), np.arange(40) + 2, spans).tolist() == plain
+
+
+@pytest.mark.parametrize("n_beats", [16, 24])
+def test_a_burst_is_found_in_wander_that_hides_it_in_every_lead(resting, n_beats):
+    heart = resting.copy().wander(150, seed=n_beats)
+    assert heart.project().results.episodes == ()
+    (episode,) = heart.alternate(500 * heart.burst(120, n_beats)).project().results.episodes
+    assert (episode.doubts, episode.n_beats) == (("brief",), pytest.approx(n_beats, abs=3))
+    assert episode.peak_uv == pytest.approx(500, rel=0.15)
+
+
+def test_a_burst_with_an_ectopic_beat_in_its_middle_is_found():
+    heart = Heart.simulated(160, 80, ectopic_share=0.01, seed=2)
+    first = np.flatnonzero(heart.ectopic)[0] - 8
+    (episode,) = heart.alternate(500 * heart.burst(first, 16)).project().results.episodes
+    assert (episode.doubts, episode.peak_uv) == (("brief",), pytest.approx(500, rel=0.1))
+
+
+def test_a_burst_and_the_faint_sway_beside_it_do_not_stand_for_each_other(exercising):
+    heart = exercising.copy().sway(6, 0.1).alternate(500 * exercising.burst(150, 24))
+    project = heart.project()
+    (burst,) = (one for one in project.results.episodes if "baseline" not in one.doubts)
+    assert (burst.doubts, burst.peak_uv) == (("brief",), pytest.approx(500, rel=0.1))
+    assert measures(project)["twa_stress_test"] != "positive"
+
+
+def test_the_amplitude_outlasts_a_phase_reversal_between_two_good_beats(resting):
+    signs = (-1) ** (resting.beats + (resting.beats >= 130))
+    found = measures(resting.copy().alternate(50, signs=signs).project())
+    assert found["twa_amplitude_uv"] == pytest.approx(50, rel=0.1)
+
+
+def test_a_rabbit_s_long_t_wave_is_followed_and_gets_no_adult_s_verdict():
+    heart = Heart.simulated(200, 80, qtc_ms=660).alternate(100, span_ms=(390, 590))
+    recording = Recording.from_array(heart.signal_mv, 2.4 * FS_HZ, heart.leads)
+    project = Project(recording, Settings(heart=HeartSettings("rabbit")))
+    (episode,) = project.analyse(stages=["alternans"]).episodes
+    assert (episode.peak_uv, episode.doubts) == (pytest.approx(100, rel=0.15), ())
+    assert "for adults" in measures(project)["twa_stress_test"].reason
