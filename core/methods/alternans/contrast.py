@@ -49,10 +49,12 @@ def add_contrasting_bursts(
     is_periodic = own_shared.mean(axis=1) > _LEAST_PERIODICITY * change.mean(axis=1)
 
     power = np.median(own_shared, axis=1)
-    around = np.abs(filtered.before + filtered.after) / 2
+    around = (filtered.before + filtered.after) / 2
     np.put_along_axis(around, own, np.nan, axis=1)
     is_known = np.isfinite(around).sum(axis=1) >= _FEWEST_PAIRS_AROUND
-    contrast = np.sqrt(np.maximum(power, 0)) / (MAD_TO_SD * nan_median(around, 1) + 1e-9)
+    usual = nan_median(around, 1)  # a surge may rise from steady alternans
+    spread = MAD_TO_SD * nan_median(np.abs(around - usual[:, None]), 1)
+    contrast = (np.sqrt(np.maximum(power, 0)) - np.abs(usual)) / (spread + 1e-9)
     evidence = np.where(is_periodic & is_known, contrast / _NOISE_CONTRAST, 0)
 
     for trial in np.flatnonzero(evidence > least_evidence):

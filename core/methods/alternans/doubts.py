@@ -13,7 +13,7 @@ from .examination import Examination
 from .parity import is_normal
 from .periodic import pair_means
 from .spectral import NOISE_BAND, spectrum
-from .sway import KNOT_BEFORE_QRS_S
+from .sway import KNOT_BEFORE_QRS_S, SWAY_EXPLAINS
 from .waveform import Waveform, median_waveform
 
 NOISE = "noise"
@@ -45,7 +45,6 @@ _OUTSIDE_TO_ST_T = 0.4  # RMS over RMS; less cannot account for the episode
 _LEAST_OUTSIDE_UV = 3.0
 _TP_SEGMENT_RR = 0.28  # the last part of the cycle, before the QRS complex
 _AFTER_WINDOW_S = 0.12
-_SWAY_EXPLAINS = 0.8  # a broad T wave at 150 bpm reaches about 0.7
 _SWAY_EXPLAINS_PART = 0.5
 _LEAST_SWAY_OUTSIDE = 0.5
 
@@ -113,7 +112,7 @@ def _outside_the_window(examined: Examination, waveform: Waveform, row: int) -> 
     motion = f"as from motion or breathing at {30 / examined.rr_s:.0f} a minute"
     between_uv = _between_beats_uv(examined, row)
     is_sway = sway.outside_share > _LEAST_SWAY_OUTSIDE and (
-        sway.explained > (_SWAY_EXPLAINS_PART if between_uv > least_uv else _SWAY_EXPLAINS)
+        sway.explained > (_SWAY_EXPLAINS_PART if between_uv > least_uv else SWAY_EXPLAINS)
     )
     # Noise leaves such a sinusoid in the median too, where the estimate may have seen through it.
     likeness = _cosine(waveform.difference_uv[row], sway.curve_uv[examined.st_t])

@@ -78,8 +78,11 @@ class Examination:
         values_uv, good = cut.values_uv[row], self.whole_beats(row)
         odd_uv, even_uv = values_uv[good & (cut.sign > 0)], values_uv[good & (cut.sign < 0)]
         difference_uv = nan_median(cut.demodulated_uv[row], 0)
-        sway = fit_sway(cut.time_s, difference_uv, self.st_t, self.qrs_s[0], self.rr_s)
+        sway = self.sway_in(difference_uv)
         return OddEven(cut.time_s, odd_uv, even_uv, difference_uv, self.st_t, sway)
+
+    def sway_in(self, difference_uv: np.ndarray) -> Sway:
+        return fit_sway(self.cut.time_s, difference_uv, self.st_t, self.qrs_s[0], self.rr_s)
 
 
 def odd_beats(source: Source, span: slice, anchor: int, resets_s: tuple[float, ...]) -> np.ndarray:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 KNOT_BEFORE_QRS_S = 0.012  # where the baseline is pinned: see `Beats.knot_s`
+SWAY_EXPLAINS = 0.8  # a broad T wave at 150 bpm reaches about 0.7
 _SMOOTHED_SAMPLES = 5  # 40 ms: muscle noise in the median is no part of its shape
 
 

@@ -9,7 +9,15 @@ import pandas as pd
 import pytest
 from support import ROOT, altered, cli
 
-from repolar.core import Project, Recording, Settings, SimulationSettings, Unknown, simulate
+from repolar.core import (
+    HeartSettings,
+    Project,
+    Recording,
+    Settings,
+    SimulationSettings,
+    Unknown,
+    simulate,
+)
 from repolar.core.analyses.morphology import chunks as morphology_chunks
 from repolar.core.analyses.morphology.loops import median_between, read_beat, shapes_of_beat
 from repolar.core.analyses.morphology.measures import BEAT_MEASURES, RECORD_MEASURES
@@ -226,3 +234,13 @@ def test_a_healthy_record_is_within_the_published_limits(public_data):
         assert found["gradient_mv_ms"] == pytest.approx(110, abs=58)
     for name in ("gradient_azimuth_deg", "gradient_elevation_deg"):
         assert derived[name] == pytest.approx(measured[name], abs=10)
+
+
+def test_tcrt_takes_the_same_part_of_a_quicker_heart_s_qrs_complex(strip):
+    quick = Recording.from_array(strip.read(0, strip.n_samples), 1.5 * 250, strip.leads)
+    project = Project(quick, Settings(heart=HeartSettings("infant")))
+    results = project.analyse(stages=["morphology"])
+    tcrt = morphology_of(results).overall("tcrt")
+    assert tcrt == pytest.approx(summary(strip)["tcrt"], abs=0.08)
+    shown = shapes_of_beat(results, read_beat(results, 5), results.mark_block_s(slice(5, 6)))
+    assert shown["tcrt"] == pytest.approx(tcrt, abs=0.03)

@@ -158,3 +158,10 @@ def test_the_manuals_example_runs_and_its_settings_are_the_defaults(tmp_path):
     assert Settings.from_toml(tmp_path / "qt.toml") == Settings()
     exec(blocks["python"], names := {})
     assert len(names["windows"]) == 2
+
+
+def test_a_tpe_that_does_not_follow_rr_gets_no_lag_from_its_marks():
+    still_tpe = replace(TILT, duration_s=450, tpe_rr_slope=0, noise_uv=3)
+    summary = analyse(Project(simulate(still_tpe).recording)).summary()
+    assert summary["tpe_t90_s"] == Unknown("Tpe does not clearly follow RR")
+    assert summary["delta_alpha_compensated"] == pytest.approx(0, abs=0.01)

@@ -56,3 +56,11 @@ def test_it_follows_the_beats_that_a_reader_excludes():
     assert abs(found.onset_pct) < 3 * found.onset_error_pct
     project.exclude_beats([int(found.beats[0])])
     assert turbulence_of(project.results).beats.tolist() == found.beats[1:].tolist()
+
+
+def test_the_filters_follow_the_pace_of_a_rabbit():
+    rr_ms, is_sinus, is_ventricular = rhythm(-3, 8)
+    adult = measure_turbulence(rr_ms, is_sinus, is_ventricular)
+    rabbit = measure_turbulence(rr_ms / 3.5, is_sinus, is_ventricular, pace=2.4)
+    assert rabbit.beats.tolist() == adult.beats.tolist()
+    assert rabbit.onset_pct == pytest.approx(adult.onset_pct)

@@ -326,3 +326,16 @@ def test_a_rabbit_s_long_t_wave_is_followed_and_gets_no_adult_s_verdict():
     (episode,) = project.analyse(stages=["alternans"]).episodes
     assert (episode.peak_uv, episode.doubts) == (pytest.approx(100, rel=0.15), ())
     assert "for adults" in measures(project)["twa_stress_test"].reason
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_the_top_of_a_rise_is_read_through_wander(resting, seed):
+    sizes_uv = np.interp(resting.beats, [40, 200], [0, 200], right=0)
+    found = measures(resting.copy().wander(100, seed).alternate(sizes_uv).project())
+    assert found["twa_top_uv"] == pytest.approx(200, rel=0.15)
+
+
+def test_a_bout_of_sway_is_not_the_top_of_steady_alternans(resting):
+    heart, bout = resting.copy().alternate(60), slice(100 * FS_HZ, 115 * FS_HZ)
+    heart.signal_mv[:, bout] = heart.copy().sway(150, 0.05).signal_mv[:, bout]
+    assert measures(heart.project())["twa_top_uv"] == pytest.approx(60, rel=0.15)
