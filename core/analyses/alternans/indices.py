@@ -3,9 +3,12 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from ...methods.alternans.doubts import BASELINE, BRIEF, NOISE
+import numpy as np
+
+from ...methods.alternans.doubts import BASELINE, BRIEF, ECTOPY, MOST_ECTOPIC_SHARE, NOISE
 from ...methods.alternans.indices import amplitude, highest_mma, iaa, stress_test
 from ...methods.alternans.indices.segments import EARLIER_VERSION
+from ...methods.alternans.parity import is_normal
 from ...results.cache import cached
 from ...results.edits.episodes import Span
 from ...results.results import Results
@@ -79,9 +82,23 @@ def _amplitude(results: Results) -> amplitude.Amplitude | Unknown:
     if results.alternans.source.earlier_rules:
         return EARLIER_VERSION
     suspect = [episode for episode in doubted(results) if _artefacts(episode.doubts)]
-    return amplitude.amplitude(
-        segments, spans(rejected(results)), spans([*suspect, *swaying(results)])
-    )
+    in_doubt = [*spans([*suspect, *swaying(results)]), *_ectopic_readings(results)]
+    found = amplitude.amplitude(segments, _left_out(results), in_doubt)
+    if isinstance(found, Unknown):  # sway throughout, which is then its doubt
+        return amplitude.amplitude(segments, spans(rejected(results)), in_doubt)
+    return found
+
+
+def _ectopic_readings(results: Results) -> list[Span]:
+    """The beats between regular ectopic ones differ in turn, which looks like alternans."""
+    if (segments := results.alternans_segments) is None:
+        return []
+    is_read = np.isfinite(segments.amplitude_uv)
+    ends_s = np.array([segments.amplitude_from_s[is_read], segments.amplitude_to_s[is_read]])
+    firsts, lasts = np.searchsorted(results.beats.time_s, ends_s)
+    counts = np.cumulative_sum(~is_normal(results.beats), include_initial=True)
+    is_ectopic = counts[lasts] - counts[firsts] > MOST_ECTOPIC_SHARE * (lasts - firsts)
+    return list(map(tuple, ends_s.T[is_ectopic].tolist()))
 
 
 def _amplitude_doubt(results: Results) -> str | Unknown:
@@ -90,7 +107,9 @@ def _amplitude_doubt(results: Results) -> str | Unknown:
     if found.doubted_share <= _MOST_DOUBTED_SHARE:
         return ""
     names = {name for episode in doubted(results) for name in _artefacts(episode.doubts)}
-    return ", ".join(sorted(names | {BASELINE} if swaying(results) else names))
+    names |= {BASELINE} if swaying(results) else set()
+    names |= {ECTOPY} if _ectopic_readings(results) else set()
+    return ", ".join(sorted(names))
 
 
 def _artefacts(doubts: tuple[str, ...]) -> set[str]:

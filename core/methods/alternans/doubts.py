@@ -29,7 +29,7 @@ BREATHING = "breathing"
 
 _LEAST_PEAK_TO_ERROR = 3.0
 SURE_EVIDENCE = 1.35  # real noise has heavier tails than the Gaussian noise that reaches 1
-_MOST_ECTOPIC_SHARE = 0.1  # as in the spectral method's rules
+MOST_ECTOPIC_SHARE = 0.1  # as in the spectral method's rules
 _BIGEMINY_SHARE = 0.25  # of the beats begin an ectopic-normal-ectopic run: half of the span
 
 # How many standard errors something else must alternate by, to count.
@@ -87,7 +87,7 @@ def _ectopy(examined: Examination) -> Doubt | None:
     n_bigeminal = (ectopic[2:] & ~ectopic[1:-1] & ectopic[:-2]).sum()
     if n_bigeminal >= max(_BIGEMINY_SHARE * len(ectopic), 1):
         return Doubt(BIGEMINY, "every other beat is not normal")
-    if ectopic.mean() > _MOST_ECTOPIC_SHARE:
+    if ectopic.mean() > MOST_ECTOPIC_SHARE:
         return Doubt(ECTOPY, f"{ectopic.mean():.0%} of the beats are not normal")
     if examined.cut.beats.irregular.mean() > 0.5:
         return Doubt(IRREGULAR, "the rhythm is irregular")

@@ -13,6 +13,7 @@ from .reduction import nan_median
 from .sway import Sway, fit_sway
 from .waveform import Waveform, estimate_waveform, mean_waveform, median_waveform, usable_part
 
+_LEAST_PAIRED_SHARE = 0.4  # of a burst's beats; an ectopic beat in every four leaves a quarter
 _USUAL_RR_BEATS = 40  # more than the beats that the usual RR interval is taken from
 
 
@@ -61,7 +62,8 @@ class Examination:
         if self.source.settings.detector != "multilead" or self.source.earlier_rules:
             return False
         present = usable_part(self.series_uv)[1]
-        return bool((present[1:] & present[:-1]).sum() >= FEWEST_BURST_PAIRS - 1)
+        n_pairs = int((present[1:] & present[:-1]).sum()) + 1  # the first step may lie outside
+        return n_pairs >= max(FEWEST_BURST_PAIRS, _LEAST_PAIRED_SHARE * len(present))
 
     def waveform_of(self, rows: slice) -> Waveform | None:
         """For some of the beats, by the estimate that goes with the detector."""

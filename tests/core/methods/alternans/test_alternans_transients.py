@@ -339,3 +339,12 @@ def test_a_bout_of_sway_is_not_the_top_of_steady_alternans(resting):
     heart, bout = resting.copy().alternate(60), slice(100 * FS_HZ, 115 * FS_HZ)
     heart.signal_mv[:, bout] = heart.copy().sway(150, 0.05).signal_mv[:, bout]
     assert measures(heart.project())["twa_top_uv"] == pytest.approx(60, rel=0.15)
+
+
+@pytest.mark.parametrize(("record", "doubt"), [("sel44", "ectopy"), ("sel34", "")])
+def test_quadrigeminy_and_dropped_sway_give_no_undoubted_amplitude(public_data, record, doubt):
+    project = Project.open(public_data / "data/qtdb" / f"{record}.hea")
+    project.analyse(stages=["alternans"])
+    found = measures(project)
+    assert (project.results.episodes, found["twa_amplitude_doubt"]) == ((), doubt)
+    assert doubt or found["twa_amplitude_uv"] < 1.5
