@@ -591,8 +591,8 @@ def trial(
     jobs: Annotated[int | None, _run_flag(min=1, help="Processes; one a core by default.")] = None,
 ) -> None:
     """Measure a drug's effect on QTc against placebo. Exits 1 if a record failed."""
-    from repolar.core import analyse_trial
     from repolar.core.study.batch.local import default_jobs
+    from repolar.core.study.trial.analysis import REPORT, analyse_trial
     from repolar.core.study.trial.study import outcome_of
 
     with _reporting(WRONG_USAGE), _progress_bar() as show:
@@ -611,7 +611,7 @@ def trial(
     for note in tables["notes"].note:
         _note(note)
     lines, has_failed = outcome_of(tables)
-    typer.echo("\n".join([*lines, f"See {output / 'trial_report.pdf'}"]))
+    typer.echo("\n".join([*lines, f"See {output / REPORT}"]))
     raise typer.Exit(FAILED if has_failed else 0)
 
 

@@ -24,6 +24,7 @@ from ..commands.saving import Saving
 from ..commands.signing import Signing
 from ..commands.study import Study
 from ..commands.study_export import export_study_commands
+from ..commands.trial import Trial
 from ..commands.view import view_commands
 from ..state.document import Document
 from ..state.preferences import Preferences
@@ -62,6 +63,7 @@ class MainWindow(QMainWindow):
         self.study_list = StudyList(document)
         self.study = Study(self.study_list, document, self.opening, self.saving)
         self.protocol = Protocol(self, document, self.study)
+        self.trial = Trial(self.study_list, document, self.study, self.opening, self.saving)
         Reach(document)
         workspaces = [kind(document, self.commands) for kind in WORKSPACES]
         self.tabs = WorkspaceTabs(document, workspaces)
@@ -121,9 +123,10 @@ class MainWindow(QMainWindow):
             *file_commands(self, document, self.opening, self.saving),
             *batch_commands(self, self.study),
             *export_study_commands(self, document, self.study, self.opening, self.saving),
-            *edit_commands(self, document, self.trace.add_beat),
+            *self.trial.with_undo(edit_commands(self, document, self.trace.add_beat)),
             *mark_commands(document),
             *review_commands(document, self.study, signing, self.protocol),
+            *self.trial.commands(self),
             *go_commands(self, document),
             *view_commands(self, document, self.trace),
             *in_menu("View", 4, *looks),
@@ -133,6 +136,7 @@ class MainWindow(QMainWindow):
         actions.install(self, commands)
         actions.stand_in_for = self.tabs.stand_in_for
         self.study_list.add_buttons(actions["protocol"], actions["export_study"])
+        self.study_list.strip_bar.add_buttons(actions["swap_strip"], actions["trial"])
         fill = action_button(actions["fill_window"])
         fill.setAutoRaise(True)
         self.tabs.setCornerWidget(fill)

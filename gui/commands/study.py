@@ -3,7 +3,7 @@
 import os
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -48,6 +48,8 @@ class Study(QObject):
         self.current: Entry | None = None
         self.folder: Path | None = None
         self.passed_over: Sequence[PassedOver] = ()
+        self.takes_folder: Callable[[Path], bool] = lambda folder: False
+        """Whether another kind of study, such as a drug study, lists a folder in its own way."""
         view.chosen.connect(self.open)
         opening.folder_opened.connect(self.show_folder)
         saving.project_path = self._project_path
@@ -57,6 +59,8 @@ class Study(QObject):
         document.changed.connect(self._on_changed)
 
     def show_folder(self, folder: Path) -> None:
+        if self.takes_folder(folder):
+            return
         passed_over: list[PassedOver] = []
 
         def on_done(records: list[Input]) -> None:
@@ -91,13 +95,20 @@ class Study(QObject):
         taken = set(projects.values())
         records = [record for record in records if record.path not in taken]
         names = Counter(record.path.stem for record in records)
-        self.entries = []
+        entries = []
         for place, record in enumerate(records):
             project = projects.get(record.path)
             name = record.path.stem if names[record.path.stem] == 1 else record.name
-            self.entries.append(
+            entries.append(
                 Entry(name, project if project and project.exists() else record.path, place)
             )
+        self.show_entries(entries, folder, passed_over)
+
+    def show_entries(
+        self, entries: list[Entry], folder: Path | None, passed_over: Sequence[PassedOver] = ()
+    ) -> None:
+        """List them, and open the first."""
+        self.entries = entries
         self._unread = [entry for entry in self.entries if is_project_path(entry.path)]
         self.current, self._tried_ahead, self.folder = None, None, folder
         self._view.show_entries(self.entries)
@@ -105,6 +116,13 @@ class Study(QObject):
         self._view.show_passed_over(passed_over)
         self.listed.emit()
         self.open(self.entries[0])
+
+    def rearrange(self, entries: list[Entry]) -> None:
+        """The same study with other rows. The record in hand stays open."""
+        self.entries = entries
+        self.current = self.current if self.current in entries else None
+        self._view.show_entries(entries)
+        self._view.mark(self.current)
 
     def show_protocol(self, protocol: ReadingSettings) -> None:
         self._view.show_protocol(protocol, describe_protocol(protocol))
@@ -136,6 +154,10 @@ class Study(QObject):
 
     def can_step(self) -> bool:
         return bool(self.entries)
+
+    def can_export(self) -> bool:
+        """A drug study has results of its own."""
+        return bool(self.entries) and not self._view.is_drug_study
 
     def step(self, step: int) -> None:
         if entry := self._view.neighbour(self.current, step):

@@ -35,7 +35,7 @@ def export_study_commands(
         "export_study",
         "Export the study…",
         lambda: saving.when_saved(show_dialog),
-        lambda: study.can_step() and not document.is_busy,
+        lambda: study.can_export() and not document.is_busy,
         key="Ctrl+Shift+E",
         button="Export study…",
         barred_when_blind=True,

@@ -17,17 +17,18 @@ from ..state.text import counted, number
 from . import theme
 from .labels import ElidedLabel, plain_tip
 from .lists import action_button, column_of, make_list, row_of
+from .strip_bar import StripBar
 
 _TITLES = {
     "Record": "Click a title to sort.",
     "State": "new, analysed, in review, done or failed",
-    "⚑": "Decisions to take, and ! for warnings",
+    "⚑": "Decisions to take, ! for warnings, and ≠ for replicates that disagree",
     "HR": "Heart rate in bpm",
     "QT": "In ms, by the reading protocol. ? marks a doubt; italics, another protocol.",
     "QTcF": "QTc (Fridericia) in ms, by the reading protocol",
 }
 _WIDEST = ("", "in review", "000!", "000", "000?", "QTcF")
-_QT_COLUMN = 4
+_HR_COLUMN, _QT_COLUMN = 3, 4
 _MOST_NAMED = 15
 
 
@@ -39,6 +40,9 @@ class Entry:
     path: Path
     place: int
     headline: Headline = field(default_factory=Headline)
+    flag: str = ""
+    """In a drug study, how its replicates disagree."""
+    is_swapped: bool = False
 
 
 class _Item(QTreeWidgetItem):
@@ -50,7 +54,7 @@ class _Item(QTreeWidgetItem):
 
     def key(self, column: int) -> tuple[float, int]:
         told = self.entry.headline
-        flags = told.n_queued + 0.5 * bool(told.warnings)
+        flags = told.n_queued + 0.5 * bool(told.warnings or self.entry.flag)
         values = (told.hr_bpm, told.qt_ms, told.qtc_ms)
         value = (self.entry.place, STATES.index(told.state), flags, *values)[column]
         return -math.inf if math.isnan(value) else value, self.entry.place
@@ -73,7 +77,8 @@ class StudyList(QWidget):
         self._items: dict[Entry, _Item] = {}
         self._look: object = None
         self._protocol = ReadingSettings()
-        self._passed_over: Sequence[PassedOver] = []
+        self._left_out = ""
+        self.is_drug_study = False
         self.list = make_list("Records of the study", list(_TITLES))
         self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         header = self.list.header()
@@ -96,8 +101,10 @@ class StudyList(QWidget):
         self.tally, self.protocol = ElidedLabel("muted"), ElidedLabel("muted")
         self.passed_over = ElidedLabel("muted")
         self._top, self._foot = row_of(self.protocol), row_of(self.tally)
+        self.strip_bar = StripBar()
+        filters = row_of(self.filter, self.states)
         layout = column_of(
-            self._top, row_of(self.filter, self.states), self.list, self.passed_over, self._foot
+            self._top, filters, self.list, self.passed_over, self._foot, self.strip_bar
         )
         layout.setContentsMargins(4, 4, 4, 4)
         self.setLayout(layout)
@@ -110,18 +117,34 @@ class StudyList(QWidget):
         self.hide()
 
     def add_buttons(self, protocol: QAction, export: QAction) -> None:
-        for row, action in ((self._top, protocol), (self._foot, export)):
+        self._export = action_button(export)
+        for row, button in ((self._top, action_button(protocol)), (self._foot, self._export)):
             row.setStretch(0, 1)
-            row.addWidget(action_button(action))
+            row.addWidget(button)
+
+    def show_drug_study(self, is_drug_study: bool) -> None:
+        """Its names are long, so heart rate and QT make room for them."""
+        self.is_drug_study = is_drug_study
+        self.strip_bar.setVisible(is_drug_study)
+        self._export.setVisible(not is_drug_study)
+        self.list.headerItem().setText(0, "Strip" if is_drug_study else "Record")
+        self._look = None
+        self._follow_look()
 
     def show_passed_over(self, files: Sequence[PassedOver]) -> None:
         """The files of the folder that are no records. The tooltip says why."""
-        self._passed_over = files
-        self.passed_over.setVisible(bool(files))
-        self.passed_over.setText(f"{counted(len(files), 'file')} passed over; point here for why")
-        lines = [f"{one.path.name}: {one.reason}" for one in files[:_MOST_NAMED]]
-        lines += ["Export study lists them all."] * (len(files) > _MOST_NAMED)
-        self.passed_over.setToolTip("" if self._document.is_blind else plain_tip("\n".join(lines)))
+        self.show_left_out(
+            f"{counted(len(files), 'file')} passed over; point here for why",
+            [f"{one.path.name}: {one.reason}" for one in files],
+            "Export study lists them all.",
+        )
+
+    def show_left_out(self, summary: str, reasons: list[str], where_all_are: str) -> None:
+        lines = reasons[:_MOST_NAMED] + [where_all_are] * (len(reasons) > _MOST_NAMED)
+        self._left_out = plain_tip("\n".join(lines))
+        self.passed_over.setVisible(bool(reasons))
+        self.passed_over.setText(summary)
+        self.passed_over.setToolTip("" if self._document.is_blind else self._left_out)
 
     def show_protocol(self, protocol: ReadingSettings, words: str) -> None:
         self.protocol.setText(words[:1].upper() + words[1:])
@@ -161,17 +184,18 @@ class StudyList(QWidget):
             item, told = self._items[entry], entry.headline
             cells = [
                 f"#{entry.place + 1}" if is_blind else entry.name,
-                told.state,
-                f"{_short(told.n_queued)}{'!' * bool(told.warnings)}",
+                "swapped" if entry.is_swapped else told.state,
+                f"{_short(told.n_queued)}{'!' * bool(told.warnings)}{'≠' * bool(entry.flag)}",
                 *(
                     "" if math.isnan(v) else number(v)
                     for v in (told.hr_bpm, told.qt_ms, told.qtc_ms)
                 ),
             ]
             if told.qt_doubt:
-                cells[_QT_COLUMN] += "?"
+                cells[_QT_COLUMN + self.is_drug_study] += "?"
             notes = [
                 entry.name,
+                *filter(None, [entry.flag]),
                 *[f"{counted(told.n_queued, 'decision')} to take."] * bool(told.n_queued),
                 *[f"Read by {told.reading}."] * bool(told.reading),
                 *[f"QT is in doubt: {told.qt_doubt}."] * bool(told.qt_doubt),
@@ -197,23 +221,21 @@ class StudyList(QWidget):
             self.list.setCurrentItem(self._items[entry])
 
     def neighbour(self, entry: Entry | None, step: int) -> Entry | None:
-        """The next row that the filter lets through, passing over records that failed."""
+        """The next row that the filter lets through, passing over what failed or was swapped."""
         entries = self.entries[::step]
         onward = entries[entries.index(entry) + 1 :] if entry in self._items and entry else entries
-        return next(
-            (other for other in onward if self._passes(other) and other.headline.state != FAILED),
-            None,
-        )
+        readable = (e for e in onward if e.headline.state != FAILED and not e.is_swapped)
+        return next(filter(self._passes, readable), None)
 
     def _passes(self, entry: Entry) -> bool:
         told, wanted = entry.headline, self.states.currentText()
         states = {"all", told.state, "not done" * (told.state != DONE)}
-        states.add("flagged" * bool(told.n_queued or told.warnings or told.qt_doubt))
+        states.add("flagged" * bool(told.n_queued or told.warnings or told.qt_doubt or entry.flag))
         states.add("in doubt" * bool(told.qt_doubt))
         texts = (
             [f"#{entry.place + 1}"]
             if self._document.is_blind
-            else [entry.name, told.qt_doubt, *told.warnings]
+            else [entry.name, entry.flag, told.qt_doubt, *told.warnings]
         )
         return (
             wanted in states and self.filter.text().strip().casefold() in " ".join(texts).casefold()
@@ -224,15 +246,16 @@ class StudyList(QWidget):
             item.setHidden(not self._passes(entry))
 
     def _count(self) -> None:
-        n_done = sum(entry.headline.state == DONE for entry in self._items)
-        self.tally.setText(f"{n_done:,} of {len(self._items):,} done")
+        are_done = [entry.headline.state == DONE for entry in self._items if not entry.is_swapped]
+        self.tally.setText(f"{sum(are_done):,} of {len(are_done):,} done")
 
     def _follow_look(self) -> None:
         if (look := (theme.current(), self._document.is_blind)) != self._look:
             self._look = look
-            self.show_passed_over(self._passed_over)
+            self.passed_over.setToolTip("" if self._document.is_blind else self._left_out)
             for column in range(2, len(_TITLES)):
-                self.list.setColumnHidden(column, self._document.is_blind)
+                makes_room = self.is_drug_study and column in (_HR_COLUMN, _QT_COLUMN)
+                self.list.setColumnHidden(column, self._document.is_blind or makes_room)
             self.update_entries(list(self._items))
 
     def _choose(self, item: QTreeWidgetItem) -> None:

@@ -18,6 +18,7 @@ from ...formats.registry import read_options
 from ...progress import Progress, no_progress, part_of
 from ...results.settings import Settings, settings_named_in
 from .notes import Notes
+from .options import N_STRIPS, WINDOW_MIN, ExtractionOptions
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 PathLike = str | os.PathLike[str]
 PREFIX = "trial_"
+REPORT = f"{PREFIX}report.pdf"
 _WORKBOOK = "tables.xlsx"
 _DECIMALS = 3
 _SLOPES = ("slope", "slope_low", "slope_high", "slope_sd", "concentration")
@@ -64,7 +66,7 @@ def analyse_trial(
     import pandas as pd  # with SciPy's statistics it takes a second, so all of these load late
 
     from .columns import COLUMNS
-    from .records import ExtractionOptions, extract_strips, strip_rows
+    from .records import extract_strips, strip_rows
     from .strips import StudyStrips
     from .study import compute_study, gather_ecgs
     from .table import read_study_table
@@ -76,8 +78,8 @@ def analyse_trial(
     earlier = {} if output is None else StudyStrips.load(Path(output)).asked
     asked: dict[str, Any] = {
         "placebo": placebo,
-        "n_strips": earlier.get("n_strips", 3) if n_strips is None else n_strips,
-        "window_min": earlier.get("window_min", 5.0) if window_min is None else window_min,
+        "n_strips": earlier.get("n_strips", N_STRIPS) if n_strips is None else n_strips,
+        "window_min": earlier.get("window_min", WINDOW_MIN) if window_min is None else window_min,
     }
     changes = settings.to_dict() if isinstance(settings, Settings) else None
     if isinstance(settings, str | os.PathLike):
@@ -106,6 +108,12 @@ def analyse_trial(
         provenance = software() | {"inputs": [source], "options": asked}
         _write(Path(output), study, outputs, provenance, Path(table))
     return study.tables
+
+
+def treatments_in(table: Path) -> list[str]:
+    from .table import read_study_table
+
+    return read_study_table(table, Notes()).treatments
 
 
 def _check_arms(rows: "DataFrame", placebo: str) -> None:
@@ -139,7 +147,7 @@ def _write(
         for name, figure in Charts(study).figures():
             figure.savefig(staging / f"{PREFIX}{name}.pdf", metadata=pdf_metadata(name))
             figure.savefig(staging / f"{PREFIX}{name}.png")
-        write_trial_report(study, table.stem, staging / f"{PREFIX}report.pdf")
+        write_trial_report(study, table.stem, staging / REPORT)
         # A figure or a table of an earlier run would pass for one of this.
         stale = [f"{name}.{kind}" for name in FIGURES for kind in ("pdf", "png")] + [_WORKBOOK]
         stale += [f"{name}.{kind}" for name in study.tables for kind in FORMATS if kind != "xlsx"]

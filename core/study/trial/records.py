@@ -5,46 +5,28 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
 import pandas as pd
 
 from ...analyses.columns import Row
-from ...errors import RepolarError, require_range
+from ...errors import RepolarError
 from ...formats.recognition import locate
 from ...progress import Progress
 from ...project.project import is_project_path
 from ...project.storage import lock
 from ...recording.recording import ReadOptions
-from ...results.settings import SettingsChanges
 from ..batch.local import run_locally
 from ..inputs import PROTOCOL_FILE, records_in
 from ..sheets import name_key
 from .cells import POSSIBLE
 from .extraction import Extraction, part_for
 from .notes import Notes, point_name
+from .options import ExtractionOptions
 from .strips import Source, StudyStrips
 from .table import POINT, StudyTable
-
-MOST_STRIPS = 10
-_LONGEST_WINDOW_MIN = 30
-
-
-@dataclass(frozen=True)
-class ExtractionOptions:
-    n_strips: int = 3
-    window_min: float = 5.0
-    changes: SettingsChanges | None = None
-    reading: ReadOptions = field(default_factory=ReadOptions)
-    jobs: int = 1
-    """With 1, the work is done in this process."""
-
-    def __post_init__(self) -> None:
-        require_range("The number of strips", self.n_strips, 1, MOST_STRIPS)
-        require_range("The window in minutes", self.window_min, 0.5, _LONGEST_WINDOW_MIN)
-        require_range("The number of jobs", self.jobs, 1, 1024)
 
 
 def extract_strips(

@@ -127,6 +127,7 @@ class StudyStrips:
     """By `Strip.file`."""
     asked: dict[str, Any] = field(default_factory=dict)
     """The table, the placebo and the options of the last run."""
+    index_stamp: list[int] | None = None
 
     @classmethod
     def load(cls, output: Path) -> "StudyStrips":
@@ -148,6 +149,7 @@ class StudyStrips:
                 ],
                 {file: StripReading(**one) for file, one in kept["readings"].items()},
                 kept["asked"],
+                stamp(path),
             )
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise RepolarError(
@@ -156,9 +158,14 @@ class StudyStrips:
 
     def save(self) -> None:
         kept = asdict(self) | {"format": _INDEX_FORMAT}
-        del kept["output"]
+        del kept["output"], kept["index_stamp"]
         with replacing(self.folder / _INDEX) as scratch:
             scratch.write_text(json.dumps(kept), "utf-8")
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether the study has been run since it was loaded."""
+        return stamp(self.folder / _INDEX) != self.index_stamp
 
     @property
     def folder(self) -> Path:
