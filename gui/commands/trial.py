@@ -138,6 +138,8 @@ class Trial(QObject):
         if self._is_blind != document.is_blind:
             self._is_blind = document.is_blind
             self._follow_readings(in_new_order=True)
+            if self._is_blind:  # the reader knows whose strip is open, and it lies mid-list
+                QTimer.singleShot(0, self, lambda: self._study.open(self._study.entries[0]))
         self._view.strip_bar.about.setText(self._about(self._in_hand))
 
     def _on_discarded(self) -> None:

@@ -108,6 +108,8 @@ class TaskDialog(QDialog):
     def _end(self, message: Any) -> None:
         self._set_running(False)
         self.status.setText(message)
+        # Qt would otherwise find room for a long message by cutting the form's wrapped text.
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def _fail(self, error: Exception) -> None:
         self._end(self.cancelled_text if isinstance(error, Cancelled) else explain(error))

@@ -74,6 +74,7 @@ class TrialDialog(TaskDialog):
         self.output.edit.setText(str(strips.output))
         self.placebo.setCurrentText(strips.asked["placebo"])
         self.table.edit.setText(str(strips.path_of(strips.asked["table"])))
+        self.status.setText("Run brings the tables and the report up to the readings.")
 
     def make_work(self, output: Path) -> Work:
         table, placebo, notes = self.table.path, self.placebo.currentText(), self.pending_lines

@@ -99,6 +99,8 @@ class Cells:
         days = re.match(r"(\d+) days?, ", cell)  # how a workbook's durations arrive
         rest = cell[days.end() :] if days else cell.lstrip("+-−")
         if (found := _CLOCK.match(rest)) and not found[4]:
+            if not found[3] and unit != "h":
+                raise RepolarError(f"{column} is {cell!r}: hours or minutes? Write it as 1:30:00.")
             hours = 24 * int(days[1] if days else 0) + int(found[1])
             return (-1 if cell[0] in "-−" else 1) * (3600 * hours + _minutes_and_seconds_s(found))
         number, own_unit = _with_unit(cell)

@@ -18,6 +18,9 @@ from .notes import Notes
 from .points import change_of
 
 CROSSOVER, PARALLEL = "crossover", "parallel"
+_LEAST_PAIRED_SHARE = (
+    0.25  # of the smaller arm; a design of incomplete blocks pairs a third or more
+)
 _OVER_MS = (450, 480, 500)
 _CHANGE_OVER_MS = (30, 60)
 _DECIMALS = 6  # so that rounding error takes no change of exactly 30 ms over the limit
@@ -89,7 +92,7 @@ class Comparison:
 
 
 def comparisons(points: pd.DataFrame, placebo: str, notes: Notes) -> Iterator[Comparison]:
-    """A treatment is a crossover if most subjects of the smaller arm also have the other."""
+    """A treatment is a crossover if subjects have both it and the placebo, strays apart."""
     after = points[~points.baseline]
     periods = after.groupby(["treatment", "subject"], sort=False).period.nunique()
     notes.add(
@@ -100,7 +103,8 @@ def comparisons(points: pd.DataFrame, placebo: str, notes: Notes) -> Iterator[Co
     for treatment, on_drug in after[after.treatment != placebo].groupby("treatment", sort=False):
         treated, controls = set(on_drug.subject), set(on_placebo.subject)
         both = treated & controls
-        if 2 * len(both) > min(len(treated), len(controls)):
+        n_fewer = min(len(treated), len(controls))
+        if len(both) >= min(n_fewer, max(2, _LEAST_PAIRED_SHARE * n_fewer)):
             what = (
                 f"Subjects with no placebo period, who are left out of {treatment}'s effect by time"
             )

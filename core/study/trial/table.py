@@ -26,9 +26,9 @@ _COLUMNS = {
     **{name.rpartition("_")[0]: name for name in POSSIBLE},
     **dict.fromkeys(("subject_id", "subjectid", "subjid", "usubjid"), "subject"),
     **dict.fromkeys(("concentration_unit", "concentration_units"), "concentration_unit"),
-    **dict.fromkeys(("elapsed", "elapsed_time"), "elapsed"),
+    **dict.fromkeys(("elapsed", "elapsed_time", "record_time", "holter_time"), "elapsed"),
     "time": "time_h",
-    "clock_time": "clock",
+    **dict.fromkeys(("clock_time", "time_of_day"), "clock"),
     "heart_rate": "hr_bpm",
     "qtcf": "qtc_fridericia_ms",
 }
@@ -107,8 +107,12 @@ def _header(lines: list[list[str]], notes: Notes) -> tuple[int, list[str], dict[
         raise RepolarError(f"It has no column {lacking[0]}, only {present}.")
     if not {"record", *POSSIBLE} & set(names):
         raise RepolarError("It needs a column record, or ready intervals such as rr_ms and qt_ms.")
+    if "period" in names:
+        place = names.index("period")
+        if not any(cells[place] for cells in lines[top + 1 :] if len(cells) > place):
+            names[place] = ""
     if "period" not in names:
-        notes.say("There is no column period, so each treatment of a subject is one period.")
+        notes.say("The table names no periods, so each treatment of a subject is one period.")
     unused = [title for title, name in zip(titles, names, strict=True) if title and not name]
     notes.add("Columns that are not used", unused)
     return top, names, {name: unit for name, (_, unit) in zip(names, found, strict=True)}
