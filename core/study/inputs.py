@@ -20,11 +20,9 @@ from ..project.project import is_project_path
 from ..recording.recording import ReadOptions
 from ..simulation.tissue.wall import SUFFIX as MODEL_SUFFIX
 
-__all__ = ["PASSED_OVER", "PROTOCOL_FILE", "Input", "PassedOver", "gather_inputs", "records_in"]
+__all__ = ["PASSED_OVER", "Input", "PassedOver", "gather_inputs", "records_in"]
 
 PASSED_OVER = "passed_over.csv"
-PROTOCOL_FILE = "reading.toml"
-"""In a study's folder: its reading protocol."""
 _LIST_NAME = re.compile(r"(?<![a-z])(?:rri?|ibi)$", re.IGNORECASE)
 _IS_A_LIST = "Its name is that of a list of intervals."
 _BESIDE_A_PROJECT = re.compile(r"\.repolar\.(?:journal|lock)", re.IGNORECASE)

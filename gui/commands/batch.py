@@ -5,10 +5,11 @@ from typing import TypeVar
 
 from PySide6.QtWidgets import QWidget
 
+from ...core.study.protocol import PROTOCOL_FILE
 from ..dialogs.batch import BatchDialog
 from ..dialogs.batch_cohort import CohortDialog
 from .command import Command, in_menu
-from .study import PROTOCOL_FILE, Study
+from .study import Study
 
 Dialog = TypeVar("Dialog", BatchDialog, CohortDialog)
 

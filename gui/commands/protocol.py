@@ -1,6 +1,5 @@
 """The reading protocol, chosen once for a study and kept in its folder."""
 
-import json
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -8,19 +7,19 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from ...core.errors import RepolarError, explain
-from ...core.files import replacing
 from ...core.progress import Progress, reported
 from ...core.project.project import Project, is_project_path
 from ...core.results.edits.review import is_signed_off
 from ...core.results.reading.settings import ReadingSettings
 from ...core.results.results import Results
 from ...core.results.settings import Settings
+from ...core.study.protocol import protocol_in, write_protocol
 from ..dialogs.protocol import ProtocolDialog, describe_protocol
 from ..state.document import Document
 from ..state.offers import Offer
 from ..state.text import counted
 from ..widgets.questions import choose
-from .study import PROTOCOL_FILE, Study
+from .study import Study
 
 _TOPIC = "protocol"
 
@@ -77,8 +76,7 @@ class Protocol(QObject):
         elsewhere = self._session.preferences.get("protocols", dict[str, object]())
         if (values := elsewhere.get(str(folder.absolute()))) is not None:
             return Settings.from_dict({"reading": values}).reading
-        path = folder / PROTOCOL_FILE
-        return Settings.from_toml(path).reading if path.is_file() else None
+        return protocol_in(folder)
 
     def _keep(self, protocol: ReadingSettings) -> None:
         """In the study's folder, for every reader; if that is read-only, in the preferences."""
@@ -87,7 +85,7 @@ class Protocol(QObject):
         preferences, key = self._session.preferences, str(folder.absolute())
         elsewhere = dict(preferences.get("protocols", dict[str, object]()))
         try:
-            _write(protocol, folder / PROTOCOL_FILE)
+            write_protocol(protocol, folder)
             elsewhere.pop(key, None)
         except (OSError, RepolarError):
             elsewhere[key] = asdict(protocol)
@@ -153,16 +151,6 @@ class Protocol(QObject):
 
 def _is_signed_otherwise(results: Results | None, protocol: ReadingSettings) -> bool:
     return results is not None and results.settings.reading != protocol and is_signed_off(results)
-
-
-def _write(protocol: ReadingSettings, path: Path) -> None:
-    """In the form that `repolar batch --settings` takes."""
-    lines = [
-        f"{key} = {json.dumps(value, ensure_ascii=False)}\n"
-        for key, value in asdict(protocol).items()
-    ]
-    with replacing(path) as scratch:
-        scratch.write_text("".join(["[reading]\n", *lines]), "utf-8")
 
 
 def _read_otherwise(

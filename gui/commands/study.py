@@ -14,7 +14,8 @@ from ...core.progress import Progress
 from ...core.project.project import Project, is_project_path
 from ...core.project.review.state import ANALYSED, FAILED, NEW, Headline, headline_of
 from ...core.results.reading.settings import ReadingSettings
-from ...core.study.inputs import PROTOCOL_FILE, Input, PassedOver, gather_inputs
+from ...core.study.inputs import Input, PassedOver, gather_inputs
+from ...core.study.protocol import PROTOCOL_FILE
 from ..dialogs.protocol import describe_protocol
 from ..state.document import Document
 from ..state.text import counted

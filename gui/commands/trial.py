@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
+from ...core.errors import Cancelled, RepolarError
 from ...core.progress import Progress, reported
 from ...core.project.project import Project
 from ...core.project.review.signature import NEW
@@ -222,8 +223,13 @@ class Trial(QObject):
             self._last_swap = going, coming
             self._study.open(coming)
 
+        def refuse(error: Exception) -> None:
+            if document.is_blind and not isinstance(error, Cancelled):  # it names the Holter
+                error = RepolarError("The next strip cannot be cut. Leave blind mode to see why.")
+            document.report(error)
+
         document.run(
-            "Cutting the next strip", work, lambda _: self._log_swap(successor.file, go_on)
+            "Cutting the next strip", work, lambda _: self._log_swap(successor.file, go_on), refuse
         )
 
     def _log_swap(self, successor: str, then: Callable[[], object]) -> None:

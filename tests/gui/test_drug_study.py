@@ -5,6 +5,7 @@ from trials import write_holter_study
 
 from repolar.core import Project
 from repolar.core.results.edits.strips import is_swapped
+from repolar.core.study.trial.charts import Charts
 from repolar.gui.dialogs.trial import TrialDialog
 
 
@@ -17,7 +18,8 @@ def settle(user, dialog):
     user.qtbot.waitUntil(lambda: dialog.workers.join() or dialog.workers.is_idle, timeout=120_000)
 
 
-def test_a_drug_study_is_run_read_swapped_and_blinded(start, tmp_path):
+def test_a_drug_study_is_run_read_swapped_and_blinded(start, tmp_path, monkeypatch):
+    monkeypatch.setattr(Charts, "panels", lambda _: {})  # they are slow, and tested elsewhere
     table, user = write_holter_study(tmp_path), start()
     output, about = tmp_path / "study-results", user.window.study_list.strip_bar.about
 
@@ -72,8 +74,6 @@ def test_a_drug_study_is_run_read_swapped_and_blinded(start, tmp_path):
 
     for signal in tmp_path.glob("*.dat"):
         signal.unlink()
-    user.press("J")
-    user.press("J")
     user.window.study.open(user.window.study.entries[shuffled.index(in_order[-1])])
     user.settle()
     user.press("H")

@@ -146,6 +146,7 @@ def _write(
         (staging / f"{PREFIX}provenance.json").write_text(text, encoding="utf-8")
         for name, figure in Charts(study).figures():
             figure.savefig(staging / f"{PREFIX}{name}.pdf", metadata=pdf_metadata(name))
+            figure.set_layout_engine("none")  # laying it out again would double the time
             figure.savefig(staging / f"{PREFIX}{name}.png")
         write_trial_report(study, table.stem, staging / REPORT)
         # A figure or a table of an earlier run would pass for one of this.

@@ -7,7 +7,6 @@ from ...progress import Progress, reported
 from ...project.project import Project, is_project_path
 from ...project.review.signature import DONE
 from ...project.storage.store import SUFFIX
-from ...project.storage.stored_signal import fingerprint
 from ...recording.recording import Recording
 from ...results.edits.notes import start_clock_s
 from ...results.settings import SettingsChanges
@@ -16,7 +15,7 @@ from ..batch.output_project import review_of
 from .moments import moments_s
 from .notes import Notes
 from .selection import STRIP_S, anonymous, cut, fit_strips
-from .strips import Source, Strip, StudyStrips, file_for
+from .strips import Source, Strip, StudyStrips, file_for, signal_name
 
 _MOST_RANKED = 20  # twice the most that a point may ask for
 
@@ -52,13 +51,15 @@ class Extraction:
                 self.notes.add(what, [source.record])
             else:
                 source.strips, source.why_no_more, source.has_failed = [], message, True
+                if source.elapsed_s is None and source.clock_s is None:
+                    source.n_wanted = 1
         return self
 
     def _extract(self, progress: Progress) -> None:
         part, record = self.part, self.part.sources[0].record
         path = part.path_of(part.sources[0].path)
         project = Project.open(path, **part.reader_flags)
-        recording, signal = project.recording, fingerprint(project.recording)
+        recording, signal = project.recording, signal_name(project.recording)
         self.notes.add("Warnings of the records", (f"{record}: {w}" for w in recording.warnings))
         began_s = start_clock_s(recording, project.log.edits_in_force())
         moments = moments_s(part.sources, recording.duration_s, began_s, self.notes)

@@ -5,7 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 
@@ -19,7 +19,8 @@ from ...project.project import is_project_path
 from ...project.storage import lock
 from ...recording.recording import ReadOptions
 from ..batch.local import run_locally
-from ..inputs import PROTOCOL_FILE, records_in
+from ..inputs import records_in
+from ..protocol import PROTOCOL_FILE, protocol_in, write_protocol
 from ..sheets import name_key
 from .cells import POSSIBLE
 from .extraction import Extraction, part_for
@@ -43,11 +44,14 @@ def extract_strips(
     if (claim := lock.claim(strips.folder / ".run")) is None:
         raise RepolarError(f"Another run is writing to {output}.")
     try:
-        strips.settings = strips.settings.changed(options.changes or {})
+        protocol = protocol_in(output)
+        if protocol is None and (protocol := protocol_in(table.path.parent)):
+            notes.say(f"The reading protocol is that of the {PROTOCOL_FILE} beside the table.")
+        settings = replace(strips.settings, reading=protocol or strips.settings.reading)
+        strips.settings = settings.changed(options.changes or {})
+        write_protocol(strips.settings.reading, output)
         if options.reading != ReadOptions():  # they stay, so that the window can run it again
             strips.reader_flags = asdict(options.reading)
-        if "reading" in (options.changes or {}) or not (output / PROTOCOL_FILE).exists():
-            strips.settings.to_toml(output / PROTOCOL_FILE)
         by_record: dict[str, list[Source]] = {}
         for source in _sources(table, strips, options.n_strips, notes):
             by_record.setdefault(source.path, []).append(source)
@@ -56,11 +60,13 @@ def extract_strips(
             for sources in by_record.values()
         ]
         done = {task.part.sources[0].path: task for task in _run(tasks, options.jobs, progress)}
-        strips.sources, strips.readings = [], {}
+        strips.sources = []
         for path in by_record:
             strips.sources += done[path].part.sources
             strips.readings |= done[path].part.readings
             notes.take(done[path].notes)
+        what = "Strips that were read, but that this table and these options no longer call on"
+        notes.add(what, strips.idle_reviews())
         strips.asked = asked | {"table": strips.name_of(table.path)}
         strips.save()
     finally:

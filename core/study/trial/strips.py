@@ -4,6 +4,7 @@ A strip is named by its own samples. The name tells a blind reader nothing, and 
 again however the table is changed.
 """
 
+import hashlib
 import json
 import math
 import os
@@ -18,7 +19,7 @@ from ...export.provenance import build_id, stamp
 from ...files import replacing
 from ...formats.registry import read_recording
 from ...project.project import Project, is_project_path
-from ...project.review.signature import signature_of
+from ...project.review.signature import NEW, signature_of
 from ...project.storage.journal import journal_of
 from ...project.storage.store import SUFFIX
 from ...project.storage.stored_signal import fingerprint
@@ -26,7 +27,7 @@ from ...recording.recording import Recording
 from ...results.edits.strips import is_swapped
 from ...results.reading.doubts import record_doubt
 from ...results.settings import Settings
-from ..inputs import PROTOCOL_FILE
+from ..protocol import protocol_in
 from .measures import DISAGREEMENT_MS, OF_AN_ECG, QTCF
 from .selection import STRIP_S, cut
 
@@ -108,8 +109,14 @@ def reading_of(project: Project) -> StripReading:
     )
 
 
+def signal_name(recording: Recording) -> str:
+    """From its samples and the names of its leads."""
+    digest = hashlib.sha256(ascii((fingerprint(recording), recording.leads)).encode())
+    return digest.hexdigest()[:_NAME_LENGTH]
+
+
 def file_for(strip: Recording) -> str:
-    return fingerprint(strip)[:_NAME_LENGTH] + SUFFIX
+    return signal_name(strip) + SUFFIX
 
 
 def holds_strips(output: Path) -> bool:
@@ -196,9 +203,7 @@ class StudyStrips:
             recording = cut(recording, strip.start_s, STRIP_S)
         if file_for(recording) != strip.file:
             raise RepolarError("The record has changed since its strips were chosen: run it again.")
-        settings, protocol = self.settings, self.output / PROTOCOL_FILE
-        if protocol.is_file():
-            settings = replace(settings, reading=Settings.from_toml(protocol).reading)
+        settings = replace(self.settings, reading=protocol_in(self.output) or self.settings.reading)
         project = Project(replace(recording, name=path.stem), settings)
         project.analyse()
         project.save(path)
@@ -243,6 +248,13 @@ class StudyStrips:
                 )
             else:
                 self.read(strip)
+
+    def idle_reviews(self) -> list[str]:
+        """The strips that somebody has read, but that no time point calls on any more."""
+        called = {strip.file for source in self.sources for strip in self.called_on(source)}
+        idle = sorted({path.name for path in self.folder.glob(f"*{SUFFIX}")} - called)
+        readings = {file: self.read(Strip(file)) for file in idle}
+        return [f for f, r in readings.items() if r.review_state != NEW and not r.is_swapped]
 
     def disagreements_ms(self) -> dict[tuple[Any, ...], float]:
         """The range of QTcF at each point whose replicates disagree."""

@@ -26,6 +26,7 @@ from repolar.core.simulation.drug_study import (
     simulate_study,
     true_effects_ms,
 )
+from repolar.core.study.trial.charts import Charts
 from repolar.core.study.trial.moments import moments_s
 from repolar.core.study.trial.notes import Notes
 from repolar.core.study.trial.selection import cut, fit_strips
@@ -99,7 +100,8 @@ def test_clock_times_find_their_day():
     assert "off their time_h: check them (1): subject a, period 1, 2 h" in notes.sentences()[0]
 
 
-def test_a_study_keeps_its_readings_and_swaps_from_run_to_run(tmp_path):
+def test_a_study_keeps_its_readings_and_swaps_from_run_to_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(Charts, "panels", lambda _: {})  # they are slow, and tested elsewhere
     (folder := tmp_path / "a").mkdir()
     table, output = write_holter_study(folder), folder / "out"
     first = analyse_trial(table, "Placebo", output, window_min=2, formats="xlsx")
@@ -132,6 +134,11 @@ def test_a_study_keeps_its_readings_and_swaps_from_run_to_run(tmp_path):
     ):
         assert note in notes_of(second)
     assert not (moved / "out" / "trial_tables.xlsx").exists()
+    pd.read_csv(moved / "study.csv")[:-1].assign(baseline=[1, 0, 0]).to_csv(
+        moved / "study.csv", index=False
+    )
+    third = analyse_trial(moved / "study.csv", "Placebo", moved / "out")
+    assert f"no longer call on (1): {signed.name}" in notes_of(third)
 
 
 def test_strips_projects_and_failures_in_one_table(tmp_path):

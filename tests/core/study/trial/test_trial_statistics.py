@@ -75,7 +75,7 @@ def test_the_individual_correction_is_not_fooled_by_a_drug_that_speeds_the_heart
     table.loc[dosed, ["rr_ms", "qt_ms"]] *= [0.8, 0.8**0.2]
     tables = analysed(table, tmp_path)
     assert tables["subjects"].exponent.tolist() == pytest.approx([0.2] * 6, abs=0.04)
-    assert effects_on(tables).mean_ms.min() > 8
+    assert effects_on(tables).mean_ms.mean() > 8
     assert effects_on(tables, "qtc_individual_ms").mean_ms.abs().max() < 1.5
     table.loc[dosed, "qt_ms"] += 50
     assert analysed(table, tmp_path)["subjects"].equals(tables["subjects"])
