@@ -21,7 +21,7 @@ from .beats import (
     Beats,
     lead_bits,
 )
-from .conduction import second_shapes
+from .conduction import alternate_in_step, second_shapes
 from .examination import Examination, examine
 from .pacing import come_at_the_pacing_interval, paced_groups
 from .survey import Survey, survey_beats
@@ -98,6 +98,7 @@ def _by_shape_and_timing(
     group = np.where(in_noise, -1, group[survey.template]).astype(np.int32)
 
     kind = _by_chance(chance, is_usual)
+    kind[alternate_in_step(survey.time_s, kind, compared.dominant_likeness)] = NORMAL
     kind[_are_paced(clean, survey, group, timing.earliness)] = PACED
     kind[in_noise] = ARTEFACT
     beats = replace(
