@@ -20,8 +20,10 @@ _maps: WeakSet[mmap.mmap] = WeakSet()
 
 def parked(values: np.ndarray) -> np.ndarray:
     """An equal array. If it is long, only the parts that are read take memory, until `let_go`."""
+    if not values.ndim or len(values) <= MOST_BEATS_IN_MEMORY:
+        return values
     is_plain = not values.dtype.hasobject and values.size and values.strides[0]
-    if len(values) <= MOST_BEATS_IN_MEMORY or not is_plain or isinstance(values.base, mmap.mmap):
+    if not is_plain or isinstance(values.base, mmap.mmap):
         return values
     try:
         with tempfile.TemporaryFile() as file:

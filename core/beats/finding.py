@@ -36,6 +36,7 @@ def find_beats(clean: CleanSignal, heart: HeartSettings, progress: Progress = no
     candidates, survey = gather_candidates(slowed, part_of(progress, 0, 0.55), chunk_s), None
     if not is_too_fast(clean, candidates, heart):
         survey = select_and_survey(slowed, candidates, chunk_s, part_of(progress, 0.55, 0.8))
+    del candidates  # those of two weeks take 100 MB, and classing needs most memory
     if survey is None:
         return Found(Beats.unexamined(np.empty(0)), clean.quality())
     beats = classify(slowed, survey, part_of(progress, 0.8, 1), drop_artefacts=True)

@@ -83,24 +83,16 @@ def marks_of_leads_s(results: Results, beats: slice, leads: Sequence[str]) -> np
 def record_tables(project: Project, per_lead: bool, progress: Progress) -> Iterator[Table]:
     """Those that the record has. `progress` hears of each part, whatever format is written."""
     results = project.results
-    leads, beats = exported_leads(results, per_lead), {}
-    for name, values in _each_beat_column(results):
-        beats[name] = parked(values)
-        let_go()
+    leads = exported_leads(results, per_lead)
     starts = range(0, max(len(results.beats), 1), _BEATS_PER_PART)
     spans = [slice(start, start + _BEATS_PER_PART) for start in starts]
-
-    def beat_parts() -> Iterator[Part]:
-        for span in reported(spans, "Exporting beats", progress):
-            yield {name: values[span] for name, values in beats.items()}
-            let_go()
 
     def mark_parts() -> Iterator[Part]:
         for span in reported(spans, "Exporting marks", progress):
             yield mark_columns(marks_of_leads_s(results, span, leads), leads, span.start)
             let_go()
 
-    yield Table("beats", beat_parts)
+    yield _beats_table(results, spans, progress)
     yield Table("marks", mark_parts)
     if project.log.entries:
         yield Table("audit", [audit_table(project)].copy)
@@ -110,8 +102,23 @@ def record_tables(project: Project, per_lead: bool, progress: Progress) -> Itera
             yield Table(further.kind, [content].copy)
 
 
+def _beats_table(results: Results, spans: list[slice], progress: Progress) -> Table:
+    columns = {}
+    for name, values in _each_beat_column(results):
+        columns[name] = parked(values)
+        let_go()
+
+    def parts() -> Iterator[Part]:
+        for span in reported(spans, "Exporting beats", progress):
+            yield {name: values[span] for name, values in columns.items()}
+            let_go()
+
+    return Table("beats", parts)
+
+
 def summary_row(project: Project, record: str, notes: Sequence[str] = ()) -> Row:
     values = project.summary()
+    let_go()
     synthetic = ["Synthetic recording."] if project.recording.synthetic else []
     row: Row = {
         "record": record,

@@ -37,8 +37,10 @@ def staging_in(parent: Path) -> Iterator[Path]:
 
 
 def write_tables(
-    tables: list[Table], folder: Path, prefix: str, workbook: str, formats: tuple[str, ...]
+    tables: Iterable[Table], folder: Path, prefix: str, workbook: str, formats: tuple[str, ...]
 ) -> None:
+    if "xlsx" in formats:  # else each table's memory is free again once it is written
+        tables = list(tables)
     for table in tables:
         if "csv" in formats:
             write_csv(folder / f"{prefix}{table.kind}.csv", table.parts())
@@ -55,7 +57,7 @@ def write_record(
     results, notes = project.results, []
     complete_analyses(results, part_of(progress, 0, 0.7))
     writing = part_of(progress, 0.7, 1)
-    tables = list(record_tables(project, outputs.per_lead, writing))
+    tables = record_tables(project, outputs.per_lead, writing)
     write_tables(tables, folder, f"{record}.", WORKBOOK, outputs.formats)
     for lead in exported_leads(results, outputs.per_lead) if outputs.wfdb else ():
         writing("Exporting annotations", 1)

@@ -12,6 +12,7 @@ from ..delineation.marks import MARKS
 from ..errors import EditError, ProjectError, RecordingError, SettingsError, Unknown
 from ..formats.registry import read_recording
 from ..kernels import nearest
+from ..parked import let_go
 from ..progress import Progress, no_progress
 from ..recording.leads import GLOBAL
 from ..recording.recording import Recording
@@ -166,7 +167,11 @@ class Project:
 
     def summary(self) -> dict[str, float | str | Unknown]:
         """Every record-level measure by its column name."""
-        return {measure.name: measure.compute(self.results) for measure in RECORD_MEASURES}
+        values = {}
+        for measure in RECORD_MEASURES:
+            let_go()
+            values[measure.name] = measure.compute(self.results)
+        return values
 
     @property
     def warnings(self) -> tuple[str, ...]:

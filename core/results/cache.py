@@ -7,6 +7,10 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
+from ..parked import parked
+
 Compute = TypeVar("Compute", bound=Callable[..., Any])
 
 
@@ -20,7 +24,8 @@ def cached(compute: Compute) -> Compute:
     def from_cache(owner: Any, *key: Any, **options: Any) -> Any:
         values = _values(from_cache, owner)
         if key not in values:
-            values[key] = compute(owner, *key, **options)
+            value = compute(owner, *key, **options)
+            values[key] = parked(value) if isinstance(value, np.ndarray) else value
         return values[key]
 
     return cast(Compute, from_cache)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..conditioning.clean import CleanSignal
 from ..delineation.delineate import Delineation
+from ..parked import parked
 from .automatic import Automatic
 from .edits.base import LevelEdit
 from .edits.beats import apply_beat_edits, apply_classes
@@ -28,7 +29,7 @@ class BeatLevel:
         self.edited, self.reclassified = apply_classes(
             apply_beat_edits(clean, automatic, edits, cache), edits
         )
-        self.knot_s = self.edited.beats.knot_s
+        self.knot_s = parked(self.edited.beats.knot_s)
         self.excluded = excluded_beats(edits, self.edited.beats.time_s)
         # These two are slow on a day's beats and seldom change, so the last of each is kept.
         self._propagated: tuple[list[CarryingEdit], PropagatedMarks] | None = None

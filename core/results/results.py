@@ -17,7 +17,7 @@ from ..methods.alternans.indices.segments import Segments
 from ..methods.alternans.track import Track
 from ..methods.qt.exclusions import exclusions
 from ..methods.qt.intervals import Intervals, measure_intervals
-from ..parked import MOST_BEATS_IN_MEMORY, let_go, with_parked_arrays
+from ..parked import MOST_BEATS_IN_MEMORY, let_go, parked, with_parked_arrays
 from ..progress import Progress, no_progress
 from ..recording.leads import GLOBAL
 from ..recording.recording import Event
@@ -149,7 +149,7 @@ class Results:
     @cached_property
     def confidence(self) -> np.ndarray:
         """Per beat, from 0 to 1, how far its global QT can be trusted; NaN if that is not known."""
-        return self._confidence_on(GLOBAL, self.intervals.qt_ms)
+        return parked(self._confidence_on(GLOBAL, self.intervals.qt_ms))
 
     def _confidence_on(self, lead: str, qt_ms: np.ndarray) -> np.ndarray:
         confidence = self.level.per_beat(lambda marks: marks.confidence)

@@ -29,14 +29,20 @@ from repolar.core.project.review.queue import review_queue
 
 CASES = ("12:24", "alternans:24", "patch:336")
 WARM_UP_HOURS = 0.5
-POLL_S = 0.05
+POLL_S = 0.1
 
 
 class Cost(NamedTuple):
     wall_s: float
     cpu_s: float
     memory_mb: float
-    """The most that the command and its workers held together."""
+    """The most that the command and its workers held together; what they share counts once."""
+
+
+def held_bytes(processes):
+    """All that the largest has in memory, libraries included, and what the others hold alone."""
+    *others, largest = sorted(processes, key=lambda one: one.memory_info().rss)
+    return largest.memory_info().rss + sum(one.memory_full_info().uss for one in others)
 
 
 def run_batch(header, out, package=None):
@@ -47,7 +53,7 @@ def run_batch(header, out, package=None):
     while batch.poll() is None:
         with suppress(psutil.NoSuchProcess):
             processes = [batch, *batch.children(recursive=True)]
-            most_bytes = max(most_bytes, sum(one.memory_info().rss for one in processes))
+            most_bytes = max(most_bytes, held_bytes(processes))
             cpu_s |= {one.pid: sum(one.cpu_times()[:2]) for one in processes}
         time.sleep(POLL_S)
     if batch.returncode:

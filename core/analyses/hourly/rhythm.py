@@ -6,6 +6,7 @@ import numpy as np
 
 from ...beats.beats import LONGEST_RR_S
 from ...conditioning.clean import WORKING_HZ
+from ...parked import parked
 from ...results.cache import cached
 from ...results.level import BeatLevel
 
@@ -42,7 +43,7 @@ def rhythm_of(level: BeatLevel) -> Rhythm:
         if breaks[before] == breaks[after] and _is_quiet(level, before_s, after_s):
             rr_s[before + 1 : after + 1] = np.nan
             rr_s[after] = after_s - before_s
-    return Rhythm(rr_s, rr_s >= PAUSE_S)
+    return Rhythm(parked(rr_s), rr_s >= PAUSE_S)
 
 
 def _past_bumps(level: BeatLevel, known: np.ndarray, place: int) -> tuple[int, int]:

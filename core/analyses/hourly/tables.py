@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from ...parked import let_go
 from ...results.cache import cached
 from ...results.edits.notes import start_clock_s
 from ...results.results import Results
@@ -66,6 +67,7 @@ def hourly_table(results: Results) -> HourlyTable:
     clock_s = start_clock_s(results.recording, results.edits)
 
     def row(span: Span) -> HourRow:
+        let_go()
         hours, seconds = divmod(round((clock_s or 0) + span.start_s), HOUR_S)
         values = {measure.name: measure.compute(span) for measure in HOUR_MEASURES}
         return HourRow(span, 1 + hours // 24, f"{hours % 24:02d}:{seconds // 60:02d}", values)

@@ -8,6 +8,7 @@ import numpy as np
 from ...beats.beats import NORMAL, UNCLASSIFIED, Beats
 from ...errors import Unknown
 from ...kernels import running_median
+from ...parked import parked
 from .exclusions import LEAST_CONFIDENCE, PLAUSIBLE_QT_MS
 from .intervals import Intervals
 from .settings import QtSettings
@@ -95,7 +96,7 @@ class Series:
             if name != "rr":
                 is_outlier &= np.logical_not(self._by_hand)
             values_ms[is_outlier] = np.nan
-            self._kept[name] = values_ms
+            self._kept[name] = parked(values_ms)
         return self._kept[name]
 
 

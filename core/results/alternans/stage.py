@@ -20,6 +20,7 @@ from ...methods.alternans.settings import AlternansSettings
 from ...methods.alternans.track import Track
 from ...methods.alternans.window import late_ends_s
 from ...parallel import each
+from ...parked import with_parked_arrays
 from ...progress import Progress, part_of
 
 RULES = 3
@@ -67,7 +68,7 @@ def find_alternans(
     source = Source(clean, beats, np.zeros(len(beats), bool), settings, late_end_s, pace=pace)
     track, segments = scan(source, progress=part_of(progress, 0, 0.85))
     outcomes = measure(source, track, find_candidates(source, track), part_of(progress, 0.85, 1))
-    return FoundAlternans(track, segments, *by_outcome(outcomes), late_end_s)
+    return FoundAlternans(with_parked_arrays(track), segments, *by_outcome(outcomes), late_end_s)
 
 
 def measure(

@@ -122,6 +122,7 @@ class Lorenz(QWidget):
             if (counts := points.counts(points.labels == label)).any():
                 _paint(picture, counts, colour := getattr(colours, name))
                 legend.append(f'<span style="color:{colour}">■ {label}</span>')
+        legend.append(f'<span style="color:{colours.qrs}">■ picked</span>')
         self._legend.setHtml(" ".join(legend))
         self._legend.setPos(points.area.bottomRight())
         self._diagonal.setPen(colours.border, style=Qt.PenStyle.DashLine)
