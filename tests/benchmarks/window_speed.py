@@ -19,6 +19,7 @@ from pathlib import Path
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 import numpy as np
+import psutil
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
@@ -42,6 +43,10 @@ SPEEDS_MM_S = (400, 100, 25, 10, 5, 2.5, 0.25, 0.025)
 def report(what, value_ms, target_ms):
     verdict = "" if value_ms <= target_ms else "  MISSED"
     print(f"{what:58}{value_ms:9.1f} ms   (target {target_ms:g}){verdict}", flush=True)
+
+
+def held_mb():
+    return psutil.Process().memory_info().rss / 1e6
 
 
 class Bench:
@@ -130,11 +135,15 @@ class Bench:
             "delete_beat",
             "undo",
             "show_gallery",
+            "show_hours",
+            "show_review",
+            "accept_beat",
+            "accept_beat",
         ):
             first_ms = self.shown_ms(self.window.commands[what].trigger)
             took_ms, stall_ms = self.rest()
             report(
-                f"Longest stall in {what} (all done after {took_ms / 1000:.1f} s)",
+                f"Longest stall in {what} (done in {took_ms / 1000:.1f} s, {held_mb():.0f} MB)",
                 max(first_ms, stall_ms),
                 100,
             )
