@@ -107,7 +107,7 @@ class Bench:
             trace.set_speed(max(speed, trace.whole_mm_s))
             self.frames(f"Pan at {speed:g} mm/s", [pan] * 40)
         trace.set_speed(25)
-        selection.set_lead(trace.paper.leads[1])
+        selection.set_lead(trace.paper.leads[-1])
         self.frames("Pan at 25 mm/s with each lead's marks", [pan] * 40)
         selection.set_lead("global")
         steps = ([-1] * 14 + [1] * 14) * 2
@@ -169,7 +169,7 @@ def main():
         report("Opening to the first trace", took_ms + bench.shown_ms(bench.trace.repaint), 1000)
         if given.project:
             began = time.perf_counter()
-            document.cancel()
+            bench.window.status.cancel.click()
             bench.rest()
             report("Cancel", 1000 * (time.perf_counter() - began), 1000)
         else:
