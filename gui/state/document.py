@@ -1,5 +1,6 @@
 """The open project as the window sees it. Views read from here, and every change comes here."""
 
+import gc
 import re
 import threading
 from collections.abc import Callable
@@ -7,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from ...core.delineation.marks import MARKS
 from ...core.errors import Cancelled, RepolarError, explain
 from ...core.kernels import nearest
+from ...core.parked import MOST_BEATS_IN_MEMORY, let_go
 from ...core.progress import Progress
 from ...core.project.project import Project
 from ...core.results.edits.analysis import AnalyseAnew, ChangeSettings
@@ -23,6 +25,7 @@ from ...core.results.edits.marks import ResetMark
 from ...core.results.edits.notes import start_clock_s
 from ...core.results.edits.propagation import PropagateMark
 from ...core.results.inspection import load_kernels
+from ...core.results.reading.doubts import other_t_ends_s
 from ...core.results.results import Results
 from ...core.results.settings import Settings
 from .navigator import Navigator
@@ -36,6 +39,7 @@ from .workers import MAIN_LANE, Workers
 
 ALTERNANS_LANE = "alternans"
 _MANY_BEATS = 10_000
+_SWEEP_AFTER_MS = 500  # by then the views have let go of the last snapshot
 _SWAPS_ANALYSIS = ChangeSettings | AnalyseAnew | ExcludeLead
 
 
@@ -64,6 +68,9 @@ class Document(QObject):
         self.start_clock_s: float | None = None
         self.log_path: Path | None = None
         self._turn = threading.Lock()
+        self._sweeper = QTimer(self, singleShot=True, interval=_SWEEP_AFTER_MS)
+        self._sweeper.timeout.connect(_sweep)
+        self.workers.changed.connect(self._sweep_soon)
         self.session.switched.connect(self.changed)
         self.changed.connect(lambda: self.propagation.lapse_unless_for(self.results))
 
@@ -97,6 +104,14 @@ class Document(QObject):
     def is_long(self) -> bool:
         """Whether a pass over all beats takes long enough to be felt."""
         return self.results is not None and len(self.results.beats) > _MANY_BEATS
+
+    @property
+    def _lasts_days(self) -> bool:
+        return self.results is not None and len(self.results.beats) > MOST_BEATS_IN_MEMORY
+
+    def _sweep_soon(self) -> None:
+        if self._lasts_days:
+            self._sweeper.start()
 
     @property
     def why_no_results(self) -> str:
@@ -280,7 +295,7 @@ class Document(QObject):
         if project.needs_analysis:
             self.told.emit(prefix + step.describe())
             self.analyse()
-        elif any(isinstance(edit, slow | _SWAPS_ANALYSIS) for edit in step.edits):
+        elif self._lasts_days or any(isinstance(e, slow | _SWAPS_ANALYSIS) for e in step.edits):
             self.run("Measuring", lambda _: _prepared(project.results), show)
         else:
             show()
@@ -313,4 +328,12 @@ class Document(QObject):
 def _prepared(results: Results) -> Results:
     """Work out on a worker what every view asks for at once."""
     _ = results.exclusion, results.edited, results.warnings
+    if len(results.beats) > MOST_BEATS_IN_MEMORY:
+        other_t_ends_s(results)
     return results
+
+
+def _sweep() -> None:
+    """A snapshot refers to itself, so only a full collection frees it: 100 MB for two weeks."""
+    gc.collect()
+    let_go()

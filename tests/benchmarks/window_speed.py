@@ -37,6 +37,11 @@ window = make_window(application, pathlib.Path(sys.argv[1]))
 window.repaint()
 os._exit(0)
 """
+COMMANDS = (
+    *("class_S", "exclude", "delete_beat", "undo", "undo", "undo"),
+    *("show_gallery", "show_hours", "show_review", "propagate", "apply"),
+    *("accept_beat", "accept_beat"),
+)
 SPEEDS_MM_S = (400, 100, 25, 10, 5, 2.5, 0.25, 0.025)
 
 
@@ -122,24 +127,13 @@ class Bench:
         for _ in range(9):
             stalls_ms.append(self.rest()[1])
             later_s = document.results.marks_s()[beat, T_END] + 0.002
-            times_ms.append(
-                self.shown_ms(lambda t=later_s: document.move_mark(beat, "global", T_END, t))
-            )
+            took_ms = self.shown_ms(lambda t=later_s: document.move_mark(beat, "global", T_END, t))
+            if document.is_busy:  # over days of beats, it is worked out on a worker
+                took_ms += self.wait(lambda: document.is_ready)[0]
+            times_ms.append(took_ms)
         report("A mark edit, shown in the measures", np.median(times_ms), 50)
         report("Longest stall after it", max(stalls_ms), 100)
-        for what in (
-            "propagate",
-            "apply",
-            "class_S",
-            "exclude",
-            "delete_beat",
-            "undo",
-            "show_gallery",
-            "show_hours",
-            "show_review",
-            "accept_beat",
-            "accept_beat",
-        ):
+        for what in COMMANDS:
             first_ms = self.shown_ms(self.window.commands[what].trigger)
             took_ms, stall_ms = self.rest()
             report(

@@ -1,5 +1,7 @@
 """The queue of decisions in the window."""
 
+import weakref
+
 import numpy as np
 import pytest
 from driver import cells
@@ -51,3 +53,18 @@ def test_a_part_of_a_decision_can_be_settled_and_its_own_class_confirms_the_rest
     assert sorted([*review.grid.beats, beat]) == [30, 40, 50]
     user.press("1")
     assert user.steps[1:] == ["Confirm 2 beats (class)"]
+
+
+def test_days_of_beats_are_edited_on_a_worker_and_leave_no_snapshot_behind(
+    start, path, monkeypatch, qtbot
+):
+    monkeypatch.setattr("repolar.gui.state.document.MOST_BEATS_IN_MEMORY", 0)
+    user = start(path)
+    document = user.window.document
+    document.edit(lambda project: project.accept_beat(3))
+    assert document.is_busy
+    qtbot.waitUntil(lambda: document.is_ready)
+    assert document.results.accepted[3]
+    earlier = weakref.ref(document.results)
+    user.press("Ctrl+Z")
+    qtbot.waitUntil(lambda: earlier() is None)
