@@ -17,6 +17,7 @@ WIDTH = RIGHT - LEFT
 LINE = 4.0
 _CHARACTER = 1.48
 """A generous mean width of a letter."""
+_COLUMN_GAP_CHARACTERS = 3
 _FOOTER = "For research use only. The ECG paper is true to scale when printed at 100%."
 
 
@@ -98,9 +99,13 @@ class Pages:
                     self.text(LEFT + sum(widths[:number]), self.y, lines[line], **look)
 
     def table(self, rows: Sequence[Sequence[str]]) -> None:
-        """In equal columns. The first row has the titles, which every page repeats."""
+        """The first row has the titles, which every page repeats. They may wrap between words."""
         titles, *body = rows
-        widths = [WIDTH / len(titles)] * len(titles)
+        n_characters = [
+            _COLUMN_GAP_CHARACTERS + max(map(len, [*title.split(), *cells]), default=0)
+            for title, *cells in zip(*rows, strict=True)
+        ]
+        widths = [WIDTH * count / sum(n_characters) for count in n_characters]
         for number, cells in enumerate(body):
             if self.make_room(LINE if number else 3 * LINE) or not number:
                 self.row(titles, widths, color=MUTED)
