@@ -301,13 +301,14 @@ def simulate(
     """Write a synthetic WFDB recording and its true marks."""
     from repolar.core import SimulationSettings, simulate
     from repolar.core.export.signals import write_simulation
-    from repolar.core.simulation.settings import DEMO
+    from repolar.core.simulation.settings import DEMO, course_from_text
 
-    points = [point if ":" in point else f"0:{point}" for point in _names(heart_rate) or ()]
+    with _reporting(WRONG_USAGE):
+        course = None if heart_rate is None else course_from_text(heart_rate)
     given: dict[str, Any] = {
         "duration_s": duration,
         "fs_hz": fs,
-        "heart_rate": tuple(map(_pair, points)) or None,
+        "heart_rate": course,
         "rr_variability_ms": rr_variability,
         "qtc_ms": qtc,
         "qt_lag_t90_s": qt_lag,
@@ -384,8 +385,11 @@ def _simulate_tissue(header: Path, flags: dict[str, Any], changes: dict[str, Any
     with _reporting(FAILED):
         make_room_for(header)
         if "rr_from" in flags:
-            beats = Project.open(Path(flags["rr_from"])).analyse(stages=("beats",)).beats
-            rr_ms = intervals_ms(beats.time_s, changes.get("duration_s"))
+            source = Project.open(Path(flags["rr_from"]))
+            if header.exists() and source.recording.path and header.samefile(source.recording.path):
+                raise typer.BadParameter(f"{header.name} is the recording itself: choose another.")
+            beats_s = source.analyse(stages=("beats",)).beats.time_s
+            rr_ms = intervals_ms(beats_s, changes.get("duration_s"))
     if "protocol" in flags:
         with _reporting(WRONG_USAGE):
             outcome = run_pacing_protocol(flags["protocol"], tissue, seed=settings.seed)

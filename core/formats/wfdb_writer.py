@@ -14,11 +14,14 @@ _STEPS_PER_MV = 2000
 _MISSING = -32768
 
 
-def make_room_for(header_path: Path) -> None:
-    """Check the record's name and make its folder; before long work, so that none is lost."""
-    name = header_path.stem
+def check_name(name: str) -> None:
     if not re.fullmatch(r"[-\w]+", name, re.ASCII):
         raise RecordingError(f"A WFDB record's name has only letters, digits, - and _: {name!r}.")
+
+
+def make_room_for(header_path: Path) -> None:
+    """Check the record's name and make its folder; before long work, so that none is lost."""
+    check_name(header_path.stem)
     header_path.parent.mkdir(parents=True, exist_ok=True)
 
 

@@ -1,5 +1,6 @@
 """What a synthetic recording is to contain."""
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -72,7 +73,9 @@ class SimulationSettings:
             ("tpe_lag_t90_s", 0, 600),
         ]:
             require_range(name, getattr(self, name), low, high)
-        for _, bpm in self.heart_rate:
+        for time_s, bpm in self.heart_rate:
+            if not math.isfinite(time_s):
+                raise SettingsError(f"heart_rate needs times in seconds, not {time_s}.")
             require_range("heart_rate", bpm, 25, 220)
         if not self.heart_rate or any(a[0] >= b[0] for a, b in pairwise(self.heart_rate)):
             raise SettingsError("heart_rate needs at least one point, in rising order of time.")
@@ -83,6 +86,23 @@ class SimulationSettings:
                 raise SettingsError(f"{name} needs its points in rising order of time.")
         if self.alternans_span_s and not self.alternans_span_s[0] < self.alternans_span_s[1]:
             raise SettingsError("alternans_span_s must end after it starts.")
+
+
+def course_from_text(text: str) -> tuple[tuple[float, float], ...]:
+    """A heart rate such as "75", or a course of seconds and bpm such as "0:60,120:100"."""
+    try:
+        points = [(point if ":" in point else f"0:{point}").split(":") for point in text.split(",")]
+        return tuple((float(time_s), float(bpm)) for time_s, bpm in points)
+    except ValueError:
+        raise SettingsError(
+            f"A heart rate is one number, or seconds:bpm points as 0:60,120:100; not {text!r}."
+        ) from None
+
+
+def course_text(course: tuple[tuple[float, float], ...]) -> str:
+    if len(course) == 1:
+        return f"{course[0][1]:g}"
+    return ", ".join(f"{time_s:g}:{bpm:g}" for time_s, bpm in course)
 
 
 DEMO = SimulationSettings(

@@ -15,6 +15,7 @@ from ..widgets.questions import choose
 from .command import Command, When, in_menu
 from .opening import Opening
 from .saving import Saving
+from .simulate import simulate_command
 
 
 def file_commands(
@@ -29,6 +30,7 @@ def file_commands(
         Command("open", "Open…", opening.choose_file, key="Ctrl+O", button="Open"),
         Command("open_folder", "Open folder…", opening.choose_folder, key="Ctrl+Shift+O"),
         Command("demo", "Open the synthetic demo", opening.open_demo),
+        simulate_command(parent, document, opening),
     ]
     analyses = [
         Command("analyse", "Analyse", document.analyse, awaits_analysis, key="F5"),

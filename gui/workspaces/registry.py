@@ -10,6 +10,7 @@ from .hours.workspace import HoursWorkspace
 from .loop.workspace import LoopWorkspace
 from .markers.workspace import MarkersWorkspace
 from .methods.workspace import MethodsWorkspace
+from .model.workspace import ModelWorkspace
 from .qt.workspace import QtWorkspace
 from .readers.workspace import ReadersWorkspace
 from .review.workspace import ReviewWorkspace
@@ -27,4 +28,5 @@ WORKSPACES: tuple[type[Workspace[Any]], ...] = (
     HistoryWorkspace,
     HoursWorkspace,
     MarkersWorkspace,
+    ModelWorkspace,
 )

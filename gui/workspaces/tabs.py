@@ -32,8 +32,9 @@ class WorkspaceTabs(QTabWidget):
             self.addTab(workspace, workspace.title)
             self.setTabToolTip(place, _key_of(place))
             workspace.wants_front.connect(partial(self._bring_forward, workspace))
-        document.session.switched.connect(self._follow_blind_mode)
-        self._follow_blind_mode()
+        document.session.switched.connect(self._show_allowed)
+        document.opened.connect(self._show_allowed)
+        self._show_allowed()
         self._last = {True: _FOR_STRIPS, False: _FOR_OTHERS}
         """The workspace that strips, and that longer recordings, were last seen in."""
         self.on_strip: bool | None = None
@@ -69,7 +70,7 @@ class WorkspaceTabs(QTabWidget):
                 f"show_{workspace.name}",
                 f"{workspace.title} workspace",
                 workspace.bring_forward,
-                workspace.when.open,
+                workspace.can_show,
                 key=_key_of(place),
             )
             own = [*in_menu("Go", 3, show), *workspace.commands()]
@@ -91,7 +92,7 @@ class WorkspaceTabs(QTabWidget):
         self.setCurrentWidget(workspace)
         self.brought_forward.emit()
 
-    def _follow_blind_mode(self) -> None:
+    def _show_allowed(self) -> None:
         if not self.current.is_allowed:
             self.setCurrentWidget(self.by_name[_FOR_OTHERS])
         for place, workspace in enumerate(self.by_name.values()):

@@ -72,8 +72,16 @@ class Workspace(QWidget, Generic[AnyPanel]):
         return self.built
 
     @property
+    def applies(self) -> bool:
+        """Whether the open recording has this workspace at all."""
+        return True
+
+    @property
     def is_allowed(self) -> bool:
-        return self.shown_when_blind or not self.document.is_blind
+        return self.applies and (self.shown_when_blind or not self.document.is_blind)
+
+    def can_show(self) -> bool:
+        return self.when.open() and self.applies
 
     def bring_forward(self) -> AnyPanel:
         self.wants_front.emit()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...errors import SettingsError
-from ...progress import Progress, no_progress, reported
+from ...progress import Progress, no_progress, part_of, reported
 from . import cell, channels, solver
 from .geometry import Geometry, geometry_of, isolated_cells
 from .settings import TissueSettings
@@ -35,6 +35,13 @@ class Response:
     probe_mv: np.ndarray
     activation_ms: np.ndarray
     repolarization_ms: np.ndarray
+
+    def of_nodes(self, nodes: np.ndarray) -> "Response":
+        return replace(
+            self,
+            activation_ms=self.activation_ms[:, nodes],
+            repolarization_ms=self.repolarization_ms[:, nodes],
+        )
 
     @property
     def apd_ms(self) -> np.ndarray:
@@ -167,7 +174,9 @@ def settled_tissue(
     """The fibre or the slice in its steady state at `rr_ms`, just before a stimulus."""
     tissue = Preparation(settings, geometry_of(settings), seed)
     if settings.geometry == "slice":
-        fibre = settled_tissue(replace(settings, geometry="fibre"), rr_ms, seed)
+        fibre = settled_tissue(
+            replace(settings, geometry="fibre"), rr_ms, seed, part_of(progress, 0, 0)
+        )
         tissue.take_state(fibre, np.arange(fibre.geometry.shape[1]))
         response = tissue.pace_cycles(steady_cycles_ms(rr_ms, SETTLING_S["slice"]), progress)
     else:

@@ -9,6 +9,7 @@ from ...errors import SettingsError, require_range
 GEOMETRIES = ("fibre", "slice")
 BLOCKABLE = {"ikr": "IKr", "iks": "IKs", "ical": "ICaL", "ina": "INa"}
 """The currents that can be blocked, by their names in settings and in print."""
+POTASSIUM_RANGE_MM = (2.0, 12.0)
 FEWEST_IKS_CHANNELS = 200
 """With fewer, the Langevin equation is no longer close to counting channels."""
 _THINNEST_LAYER = 0.02
@@ -44,7 +45,7 @@ class TissueSettings:
             raise SettingsError(f"geometry must be fibre or slice, not {self.geometry!r}.")
         for current in BLOCKABLE:
             require_range(f"The blocked share of {current}", self.block_of(current), 0, 1)
-        require_range("potassium_mm", self.potassium_mm, 2, 12)
+        require_range("potassium_mm", self.potassium_mm, *POTASSIUM_RANGE_MM)
         require_range("coupling", self.coupling, 0.25, 2)
         require_range("refinement", self.refinement, 1, 8)
         if self.refinement != int(self.refinement):

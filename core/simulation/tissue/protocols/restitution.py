@@ -5,6 +5,7 @@ one early stimulus after a steady train.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from .outcome import LAYERS, Outcome
 
 DYNAMIC, S1_S2 = "dynamic", "S1-S2"
 _DYNAMIC_CYCLES_MS = (1000, 800, 700, 600, 550, 500, 470, *range(440, 190, -10))
-_BEATS_A_CYCLE = 50
+_BEATS_A_CYCLE, _QUICK_BEATS_A_CYCLE = 50, 10
 _S1_MS = 600
 SETTLED_MS = 1000
 """Where both protocols start; also S1, for cells that cannot follow `_S1_MS`."""
@@ -38,15 +39,29 @@ class Point(NamedTuple):
     apd_ms: float
 
 
-def curves(settled: Preparation, progress: Progress = no_progress) -> list[Point]:
+def curves(
+    settled: Preparation, progress: Progress = no_progress, n_beats: int = _BEATS_A_CYCLE
+) -> list[Point]:
     """Both protocols, for cells settled at `SETTLED_MS`. The dynamic one gives pairs of beats."""
-    return [*_dynamic(settled.copy(), part_of(progress, 0, 0.9)), *_s1_s2(settled.copy())]
+    return [
+        *_dynamic(settled.copy(), n_beats, part_of(progress, 0, 0.9)),
+        *_s1_s2(settled.copy(), n_beats, part_of(progress, 0.9, 1)),
+    ]
 
 
-def _dynamic(preparation: Preparation, progress: Progress) -> Iterator[Point]:
+def quick_curves(settings: TissueSettings, coupled: bool, progress: Progress) -> list[Point]:
+    """In a few seconds: of the plain fibre or its isolated cells, with fewer beats at each rate."""
+    settings = replace(settings, geometry="fibre", refinement=1, iks_channels=0)
+    if coupled:
+        settled = settled_tissue(settings, SETTLED_MS, progress=part_of(progress, 0, 0.3))
+        return curves(settled, part_of(progress, 0.3, 1), _QUICK_BEATS_A_CYCLE)
+    return curves(settled_cells(settings, SETTLED_MS), progress)
+
+
+def _dynamic(preparation: Preparation, n_beats: int, progress: Progress) -> Iterator[Point]:
     following = np.ones(len(LAYERS), bool)
     for cycle_ms in reported(_DYNAMIC_CYCLES_MS, "Pacing ever faster", progress):
-        response = preparation.pace_cycles(np.full(_BEATS_A_CYCLE, cycle_ms))
+        response = preparation.pace_cycles(np.full(n_beats, cycle_ms))
         pair = (-3, -2)  # the last action potential may outlast the run
         following &= _answered(preparation, response, pair[0])
         following &= _answered(preparation, response, pair[1])
@@ -56,12 +71,12 @@ def _dynamic(preparation: Preparation, progress: Progress) -> Iterator[Point]:
             yield from _points(DYNAMIC, cycle_ms, preparation, response, beat, following)
 
 
-def _s1_s2(preparation: Preparation) -> Iterator[Point]:
+def _s1_s2(preparation: Preparation, n_beats: int, progress: Progress) -> Iterator[Point]:
     trial = preparation.copy()
-    if _answered(trial, trial.pace_cycles(np.full(_BEATS_A_CYCLE, _S1_MS)), -2).all():
+    if _answered(trial, trial.pace_cycles(np.full(n_beats, _S1_MS)), -2).all():
         preparation = trial
     last_diastole_ms = np.inf
-    for interval_ms in _S2_INTERVALS_MS:
+    for interval_ms in reported(_S2_INTERVALS_MS, "Pacing S2 ever earlier", progress):
         response = preparation.copy().pace_cycles(np.array([interval_ms, _LAST_CYCLE_MS]))
         answered = _answered(preparation, response, 1)
         diastole_ms = response.diastolic_interval_ms[1, preparation.geometry.probes]
