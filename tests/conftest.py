@@ -8,6 +8,7 @@ from validation.records import DATA, PUBLIC
 
 from repolar.core import Project, simulate
 from repolar.core.export.signals import write_simulation
+from repolar.core.simulation.tissue import preparation
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 hypothesis.settings.register_profile(
@@ -45,3 +46,11 @@ def project(study_header):
     project = Project.open(study_header)
     project.analyse()
     return project
+
+
+@pytest.fixture
+def unsettled(monkeypatch):
+    """Tissue that is paced for a few beats, not for minutes, before it is used."""
+    monkeypatch.setattr(preparation, "_N_ROUNDS", 0)
+    monkeypatch.setattr(preparation, "_EASING_BEATS", 8)
+    monkeypatch.setattr(preparation, "_ROUND_S", 3.0)

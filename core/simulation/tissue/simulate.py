@@ -69,9 +69,10 @@ def simulate_tissue(
         tissue, pacing.settled_rr_ms, settings.seed, part_of(progress, 0, settling)
     )
     response = _paced(preparation, pacing, part_of(progress, settling, 1))
-    marks_ms = true_marks_ms(response) + response.stimuli_ms[:, None]
+    wall = Wall(tissue, response, true_marks_ms(response))
+    marks_s = (response.stimuli_ms[:, None] + wall.marks_ms)[response.conducted] / 1000
     recording = _recording(response.ecg_mv, replace(settings, duration_s=pacing.duration_s), name)
-    return TissueSimulation(recording, marks_ms[response.conducted] / 1000, Wall(tissue, response))
+    return TissueSimulation(recording, marks_s, wall)
 
 
 def plan(

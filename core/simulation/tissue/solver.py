@@ -117,7 +117,7 @@ def advance(
             _diffuse(grid_mv, spare_mv, across, along)
             for node in range(len(v_mv)):
                 sum_mv[node] += v_mv[node]
-            if beat >= 0 and (phase[0] == UPSTROKE or step == n_steps - 1):
+            if phase[0] == UPSTROKE or step == n_steps - 1:
                 _time_action_potentials(
                     watch,
                     v_mv,
@@ -219,7 +219,7 @@ def _time_action_potentials(
             w.lowest_mv = min(w.lowest_mv, v)
         else:
             ago_ms = elapsed_ms * (v - _ACTIVATION_MV) / (v - w.last_mv)
-            if math.isnan(activation_ms[beat, node]):
+            if beat >= 0 and math.isnan(activation_ms[beat, node]):
                 activation_ms[beat, node] = now_ms - ago_ms - stimuli_ms[beat]
             w.is_excited, w.beat, w.rest_mv, w.peak_mv = True, beat, w.lowest_mv, v
         if w.beat >= 0:

@@ -33,6 +33,8 @@ class Wall:
 
     settings: TissueSettings
     response: Response
+    marks_ms: np.ndarray
+    """The true wave marks, stimulus x mark, from that stimulus."""
 
     @cached_property
     def geometry(self) -> Geometry:
@@ -44,6 +46,7 @@ def write_wall(wall: Wall, recording: Recording, path: Path) -> None:
         file.attrs.update(format=_FORMAT, settings=json.dumps(asdict(wall.settings)))
         for name, unit in _RESPONSE_UNITS.items():
             file.create_dataset(name, data=getattr(wall.response, name)).attrs["unit"] = unit
+        file.create_dataset("marks_ms", data=wall.marks_ms).attrs["unit"] = "ms"
         for name in ("depth_mm", "height_mm"):
             file.create_dataset(name, data=getattr(wall.geometry, name)).attrs["unit"] = "mm"
         file["cell_type"], file["probe_nodes"] = wall.geometry.types, wall.geometry.probes
@@ -58,8 +61,9 @@ def read_wall(path: Path) -> Wall:
                 raise RecordingError(f"{path.name} was written by a later version of Repolar.")
             settings = json.loads(file.attrs["settings"])
             arrays = {name: file[name][()] for name in _RESPONSE_UNITS}
+            response, marks_ms = Response(ecg_mv=np.empty((0, 0)), **arrays), file["marks_ms"][()]
         settings["layers"] = tuple(settings["layers"])
-        return Wall(TissueSettings(**settings), Response(ecg_mv=np.empty((0, 0)), **arrays))
+        return Wall(TissueSettings(**settings), response, marks_ms)
     except (OSError, KeyError, TypeError, ValueError, SettingsError) as error:
         raise RecordingError(f"{path.name} is damaged, or is not a model file.") from error
 

@@ -18,6 +18,7 @@ from ...widgets.labels import ElidedLabel
 from ...widgets.lists import column_of, side_by_side
 from ..panel import Panel
 from . import charts
+from .caption import potentials_text, qt_text
 from .slice_map import SliceMap
 
 _CURVES = {
@@ -121,7 +122,11 @@ class ModelPanel(Panel):
             line.setValue(after_ms or 0)
         if wall.settings.geometry == "slice":
             self.map.show_moment(after_ms)
-        self.caption.setText(self._describe(wall, beat, after_ms))
+        moment = self._document.moment(wall.response.stimuli_ms[beat] / 1000, 1)
+        self.caption.setText(
+            f"{wall.settings.describe()}. Beat at {moment}: {qt_text(wall, beat, results)}. "
+            + potentials_text(wall, beat, after_ms)
+        )
 
     def _show_beat(self, wall: Wall, beat: int) -> None:
         self.beat = beat
@@ -133,27 +138,6 @@ class ModelPanel(Panel):
         if wall.settings.geometry == "slice":
             self.map.show_beat(wall, beat)
         self.restitution.mark(beat, np.empty(0))
-
-    def _describe(self, wall: Wall, beat: int, after_ms: float | None) -> str:
-        response = wall.response
-        moment = self._document.moment(response.stimuli_ms[beat] / 1000, 1)
-        ends_ms = response.repolarization_ms[beat]
-        if np.isnan(response.activation_ms[beat]).any():
-            outcome = "does not cross the wall"
-        elif np.isnan(ends_ms).any():
-            outcome = "is not followed by full repolarization"
-        else:
-            outcome = f"repolarizes from {ends_ms.min():.0f} to {ends_ms.max():.0f} ms"
-        text = f"{wall.settings.describe()}. The beat at {moment} {outcome}."
-        if after_ms is None:
-            return text
-        now_mv = charts.potentials_mv(wall, beat, np.array([after_ms]))[:, 0]
-        if np.isnan(now_mv).any():
-            return text
-        listed = ", ".join(
-            f"{title} {v:.0f}" for title, v in zip(charts.TITLES, now_mv, strict=True)
-        )
-        return f"{text} At {after_ms:.0f} ms: {listed} mV."
 
     def _go_to_beat(self, beat: int) -> None:
         assert self.wall is not None

@@ -3,7 +3,6 @@
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QObject, QRectF
-from PySide6.QtGui import QColor
 
 from ....core.analyses.charts import Chart, Layer
 from ....core.simulation.tissue.geometry import APEX_TO_BASE_MM, WALL_MM
@@ -53,7 +52,7 @@ class SliceMap(ChartPlot):
         colours = self._colours.copy()
         if after_ms is not None:
             at_rest = (after_ms < self._activation_ms) | (after_ms > self._repolarization_ms)
-            colours[at_rest] = QColor(theme.current().border).getRgb()
+            colours[at_rest] = pg.colorTuple(pg.mkColor(theme.current().border))
         self.image.setImage(colours, levels=(0, 255), rect=QRectF(0, 0, APEX_TO_BASE_MM, WALL_MM))
 
 

@@ -27,6 +27,8 @@ _S2_INTERVALS_MS = (1500, 1200, 1000, 900, 800, 700, 650, *range(600, 190, -10))
 _LAST_CYCLE_MS = 1000
 _ALTERNANS_MS = 2.0
 """Far above what is left of a change of rate after `_BEATS_A_CYCLE` beats."""
+_SLOPE_SPAN_MS = 10.0
+"""Of diastolic interval: the protocols' own step."""
 _SHORTEST_DIASTOLE_MS = 20.0
 """Earlier than this, an isolated cell answers the stimulus's own charge, not with an upstroke."""
 
@@ -115,13 +117,13 @@ def curve_ms(points: list[Point], protocol: str, layer: str) -> np.ndarray:
 
 
 def steepest_slope(points: list[Point], protocol: str, layer: str) -> float | Unknown:
-    """Between neighbouring cycle lengths. A pair of beats counts as its mean."""
-    cycle_ms, diastole_ms, apd_ms = curve_ms(points, protocol, layer).T
-    cycles_ms, which, counts = np.unique(cycle_ms, return_inverse=True, return_counts=True)
-    if len(cycles_ms) < 2:
+    """Of the line through all points. With alternans, the short beats give its steep end."""
+    curve = curve_ms(points, protocol, layer)
+    _, diastole_ms, apd_ms = curve[np.argsort(curve[:, 1])].T
+    if not len(curve) or np.ptp(diastole_ms) < _SLOPE_SPAN_MS:
         return Unknown("the cells do not follow the pacing")
-    diastole_ms, apd_ms = (np.bincount(which, values) / counts for values in (diastole_ms, apd_ms))
-    return float((np.diff(apd_ms) / np.diff(diastole_ms)).max())
+    later_ms = np.interp(diastole_ms + _SLOPE_SPAN_MS, diastole_ms, apd_ms)
+    return float((later_ms - apd_ms).max() / _SLOPE_SPAN_MS)
 
 
 def alternans_onset_ms(points: list[Point], layer: str) -> float | Unknown:
