@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QTreeWidget, QTreeWidgetItem, QWidget
 
-from ....core.analyses.alternans.coverage import tested_by_beat_s, tested_share
+from ....core.analyses.alternans.coverage import tested_share
 from ....core.analyses.alternans.episode_measures import EPISODE_DETAILS, EPISODE_MEASURES
 from ....core.analyses.alternans.events import end_delay, onset_delay
 from ....core.analyses.alternans.indices import NOISE_FLOOR_MEASURES, noise_floor_name
@@ -47,8 +47,8 @@ def _size(value_uv: float, error_uv: float | None) -> str:
     return f"{number(value_uv, decimals)} ± {number(error_uv or 0, decimals)} µV"
 
 
-def time_tested(results: Results) -> str:
-    return f"Tested: {clock(tested_by_beat_s(results).sum())}, {tested_share(results):.0%}"
+def share_tested(results: Results) -> str:
+    return f"{tested_share(results):.0%} tested"
 
 
 def progress_of_review(results: Results) -> str:

@@ -129,7 +129,7 @@ class AlternansPanel(QWidget):
         if self.isVisible():
             self._follow_selection()
             self.tally.setText(facts.progress_of_review(results) if results else "")
-            self.tested.setText(facts.time_tested(results) if results else "")
+            self.tested.setText(facts.share_tested(results) if results else "")
             self.detail.redraw()
 
     def _on_selection(self) -> None:

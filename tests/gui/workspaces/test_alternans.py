@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -143,7 +145,7 @@ def test_a_dropped_candidate_is_grey_shows_its_sway_and_is_restored_by_one_key(u
     user.click_tab("alternans")
     panel = user.panel("alternans")
     assert (column(panel, 6), "grey rows" in panel.detail.hint.text()) == (["dropped"], True)
-    assert panel.tested.text().startswith("Tested: 1:5")
+    assert re.fullmatch(r"9\d% tested", panel.tested.text())
     user.click_row(panel.list, 0)
     wait_for_span(user, panel)
     assert panel.detail.doubts.text().startswith("Dropped: a sinusoid over the whole cycle")
