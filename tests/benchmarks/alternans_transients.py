@@ -91,6 +91,29 @@ def bursts(run):
     return found
 
 
+def holter(run):
+    """Bursts and tops in the noise and ectopy of each QT Database record in turn."""
+    recording = read_recording(sorted((DATA / "qtdb").glob("*.hea"))[run])
+    signal_mv = recording.read(400 * FS_HZ, 600 * FS_HZ)
+    piece = Recording.from_array(signal_mv, FS_HZ, recording.leads)
+    beats = Project(piece).analyse(stages=["beats"]).beats
+    heart, found = Heart(signal_mv, recording.leads, beats.time_s, beats.label != "N"), {}
+    courses_uv = {f"{n} beats at 500": 500 * heart.burst(60, n) for n in (16, 24, 34)} | {
+        "rise to 200": np.interp(heart.beats, [10, len(beats) - 20], [0, 200], right=0),
+        "surge to 500": 30 + 470 * np.exp(-0.5 * ((heart.beats - 80) / 8) ** 2),
+        "steady 60": np.full(len(beats), 60),
+    }
+    for name, sizes_uv in courses_uv.items():
+        if heart.ectopic.mean() > 0.1 or beats.irregular.mean() > 0.5:
+            found[name] = "ectopic or irregular"
+        elif episodes := heart.copy().alternate(sizes_uv).project().results.episodes:
+            error = max(episode.top_uv for episode in episodes) / sizes_uv.max() - 1
+            found[name] = "top within 15%" if abs(error) <= 0.15 else "top further off"
+        else:
+            found[name] = "lost"
+    return found
+
+
 def long_qt(run):
     found, heart = {}, simulated(run, (55, 60, 70)[run % 3], qtc_ms=(680, 700)[run % 2])
     for peak_uv in (100, 1000):
@@ -143,7 +166,8 @@ def sway(run):
 
 
 CASES = {
-    f.__name__: f for f in (short_stress, noisy_leads, tops, bursts, long_qt, large, resets, sway)
+    f.__name__: f
+    for f in (short_stress, noisy_leads, tops, bursts, holter, long_qt, large, resets, sway)
 }
 
 if __name__ == "__main__":

@@ -225,7 +225,6 @@ AMPLITUDE_MEASURES: tuple[RecordMeasure, ...] = (
         "averaged over the tested time, with or without an episode.",
         compute=_part(_amplitude, lambda found: found.peak_uv),
         needs=_AMPLITUDE_NEEDS,
-        decimals=3,
     ),
     Measure(
         name="twa_amplitude_error_uv",
@@ -234,7 +233,6 @@ AMPLITUDE_MEASURES: tuple[RecordMeasure, ...] = (
         description="Standard error of twa_amplitude_uv, with what the noise could hide.",
         compute=_part(_amplitude, lambda found: found.error_uv),
         needs=_AMPLITUDE_NEEDS,
-        decimals=2,
     ),
     Measure(
         name="twa_amplitude_doubt",

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...errors import Unknown
+from ...recording.leads import GLOBAL
 from ...results.results import Results
 from ..analysis import ReportSection
 from ..building import in_words
@@ -38,6 +39,12 @@ def exercise_chart(dynamics: QtDynamics) -> Chart:
     return Chart(title, TIME, "QT (ms)", layers, ends_s, guides=((test.peak_s, "peak"),))
 
 
+def scope(dynamics: QtDynamics) -> str:
+    """The marks and the span, which need not be those of the plain intervals."""
+    marks = "the global marks" if dynamics.lead == GLOBAL else f"the marks of {dynamics.lead}"
+    return f"{marks}, from {dynamics.span.start_s:.0f} to {dynamics.span.end_s:.0f} s"
+
+
 def section(results: Results) -> ReportSection | None:
     if isinstance(dynamics := qt_dynamics_of(results), Unknown):
         return None
@@ -47,6 +54,6 @@ def section(results: Results) -> ReportSection | None:
     chart = exercise_chart(dynamics)
     return ReportSection(
         heading="QT dynamics beside their noise",
-        paragraphs=paragraphs,
+        paragraphs=[f"On {scope(dynamics)}.", *paragraphs],
         plots=[chart.draw] if chart.layers else [],
     )

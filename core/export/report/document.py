@@ -6,6 +6,8 @@ from pathlib import Path
 from matplotlib.backends.backend_pdf import PdfPages
 
 from ...analyses.analysis import Analysis, ReportSection
+from ...analyses.qt.dynamics import qt_dynamics_of
+from ...analyses.qt.report import scope
 from ...analyses.registry import ANALYSES, complete_analyses
 from ...errors import Unknown
 from ...files import replacing
@@ -110,9 +112,13 @@ def _overview(pages: Pages, project: Project, values: Values) -> None:
         pages.facts(facts, 1, width, left)
     pages.y = max(pages.y, top + _OVERVIEW_HEIGHT - 4 * LINE)
     headline = (*wording.INTERVALS, *(name for name in _FINDINGS if name in values))
-    if reasons := wording.why_empty(headline, values):
+    notes = list(wording.why_empty(headline, values))
+    dynamic = [MEASURES[name].title for name in ("qt_t90_s", "qtvi") if name in known]
+    if dynamic and not isinstance(dynamics := qt_dynamics_of(results), Unknown):
+        notes.insert(0, f"{' and '.join(dynamic)}: on {scope(dynamics)}.")
+    if notes:
         pages.y += 2
-        pages.paragraph(" ".join(reasons), MUTED, size=7)
+        pages.paragraph(" ".join(notes), MUTED, size=7)
 
 
 def _strips(pages: Pages, results: Results, start_s: float) -> None:

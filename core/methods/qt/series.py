@@ -95,6 +95,8 @@ class Series:
             is_outlier = outliers(values_ms, self.settings.outlier_mads, spared_ms)
             if name != "rr":
                 is_outlier &= np.logical_not(self._by_hand)
+            if name == "tq":  # it starts at the T end of the beat before
+                is_outlier &= np.logical_not(np.roll(self._by_hand, 1))
             values_ms[is_outlier] = np.nan
             self._kept[name] = parked(values_ms)
         return self._kept[name]

@@ -14,6 +14,7 @@ from support import ROOT, cli
 
 from repolar.core import Project, RepolarError, Settings, Unknown, beats_table, qt_table, simulate
 from repolar.core.analyses.qt.dynamics import QtDynamics, qt_dynamics_of
+from repolar.core.analyses.qt.report import section
 from repolar.core.analyses.qt.span_measures import WINDOW_MEASURES
 from repolar.core.methods.qt.settings import QtSettings
 
@@ -77,16 +78,15 @@ def test_corrected_marks_and_exclusions_count(tilt):
     tilt.exclude_beats([50])
     assert tilt.summary()["qt_sd_ms"] == pytest.approx(before_ms, abs=0.05)
     tilt.undo()
-    assert beats_table(analyse(tilt, end_s=230)).qt_outlier[49:52].tolist() == [
-        0,
-        0,
-        0,
-    ]  # it is by hand
+    tilt.move_mark(60, "t_end", tilt.results.marks_s()[60, 8] + 0.25)
+    assert not beats_table(analyse(tilt, end_s=230)).qt_outlier[[50, 60]].any()  # set by hand
+    assert np.isfinite(qt_dynamics_of(tilt.results).span.kept_ms("tq")[61])
 
 
 def test_one_leads_marks_can_stand_in_for_the_global_ones(tilt):
     summary = analyse(tilt, lead="v3").summary()
     assert (summary["qt_lead"], summary["qt_t90_s"]) == ("V3", pytest.approx(50, rel=0.15))
+    assert section(tilt.results).paragraphs[0] == "On the marks of V3, from 0 to 780 s."
     marks_s = tilt.results.marks_s("V3")
     qt_ms = qt_dynamics_of(tilt.results).span.series.measured_ms("qt")
     np.testing.assert_allclose(qt_ms, 1000 * (marks_s[:, 8] - marks_s[:, 3]))
