@@ -18,9 +18,9 @@ def shoot(request):
         if folder:
             path = str(folder / f"{name}.png")
             user.window.grab().save(path)
-            Image.open(path).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
-                path, optimize=True
-            )
+            # Unrefined, the palette tints the window's grey.
+            picture = Image.open(path).convert("RGB")
+            picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1).save(path, optimize=True)
 
     return save
 
