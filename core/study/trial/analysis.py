@@ -99,7 +99,7 @@ def analyse_trial(
     study = compute_study(ecgs, placebo, units, notes, part_of(progress, share, 0.9))
     if not study.tables["effects"].mean_ms.notna().any():
         notes.say("There is no effect to report: no subject has a change to hold against placebo.")
-    study.tables["notes"] = pd.DataFrame({"note": notes.sentences()}, dtype=object)
+    study.tables["notes"] = pd.DataFrame(notes.rows(), columns=["note", "cases"], dtype=object)
     explained = [(f"{PREFIX}{kind}", *column) for kind, own in COLUMNS.items() for column in own]
     study.tables["dictionary"] = pd.DataFrame(explained, columns=["table", *Column._fields])
     if output is not None:

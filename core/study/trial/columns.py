@@ -121,6 +121,7 @@ COLUMNS = {
         Column("drug_free", "", "Whether it serves the individual correction."),
         *_VALUES,
         Column("qt_doubt", "", "Why its QT may be wrong."),
+        Column("message", "", "The warnings of its analysis."),
         Column("reading", "", "Whose marks and which beats give its intervals."),
         Column("review_state", "", "new, in review or done."),
         Column("reviewer", "", "Who signed it."),

@@ -150,7 +150,7 @@ def fit_concentration_model(
     peaks = on_drug[on_drug.concentration > 0].groupby("subject").concentration.max()
     if min(len(peaks), on_placebo.subject.nunique()) < _FEWEST_SUBJECTS:
         return Unknown(
-            f"it needs {_FEWEST_SUBJECTS} subjects with a concentration, and as many on placebo"
+            f"it needs {_FEWEST_SUBJECTS} subjects with QTcF and a concentration, and as many on placebo"
         )
     peak = float(np.exp(np.log(peaks).mean()))
     points = pd.concat(

@@ -59,7 +59,7 @@ def fit_mixed_model(
             if fit.converged and np.isfinite(fit.llf) and fit.scale > _LEAST_RESIDUAL:
                 fits.append(fit)
     if not fits:
-        return Unknown("the mixed model does not converge")
+        return Unknown("the mixed model does not converge, or the data have no scatter")
     best = max(fits, key=lambda fit: fit.llf)
     return _kenward_roger(outcome, fixed, random, subjects, np.asarray(best.cov_re), best.scale)
 

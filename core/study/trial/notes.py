@@ -38,6 +38,10 @@ class Notes:
             for what, cases in self._cases.items()
         ]
 
+    def rows(self) -> list[tuple[str, str]]:
+        """Each sentence, and all of its cases."""
+        return list(zip(self.sentences(), map("; ".join, self._cases.values()), strict=True))
+
     def take(self, other: "Notes") -> None:
         for what, cases in other._cases.items():
             self._cases.setdefault(what, {}).update(cases)

@@ -27,6 +27,7 @@ from ...recording.recording import Recording
 from ...results.edits.strips import is_swapped
 from ...results.reading.doubts import record_doubt
 from ...results.settings import Settings
+from ...results.warnings import warnings_about
 from ..protocol import protocol_in
 from .measures import DISAGREEMENT_MS, OF_AN_ECG, QTCF
 from .selection import STRIP_S, cut
@@ -85,6 +86,7 @@ class StripReading:
     review_state: str = ""
     reviewer: str = ""
     signed_at: str = ""
+    message: str = ""
     is_swapped: bool = False
     empty_because: str = ""
     has_failed: bool = False
@@ -104,6 +106,7 @@ def reading_of(project: Project) -> StripReading:
         record_doubt(results),
         results.reading.describe(),
         *signature_of(project),
+        message=" ".join(warnings_about(results)),
         is_swapped=is_swapped(results.edits),
         empty_because=qtcf.reason if isinstance(qtcf := found[QTCF], Unknown) else "",
     )

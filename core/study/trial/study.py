@@ -37,7 +37,7 @@ def gather_ecgs(table: StudyTable, of_strips: pd.DataFrame | None, notes: Notes)
     columns = [column.column for column in COLUMNS["ecgs"]]
     parts = [part for part in (ready, of_strips) if part is not None and len(part)]
     ecgs = pd.concat(parts, ignore_index=True).reindex(columns=columns)
-    for column in [*_TEXT, "empty_because"]:
+    for column in [*_TEXT, "message", "empty_because"]:
         ecgs[column] = ecgs[column].astype(object).fillna("")
     ecgs[_FLAGS] = ecgs[_FLAGS].eq(True)
     numbers = [*OF_AN_ECG, "start_s", "lag_error_ms", "noise_uv"]
@@ -58,6 +58,9 @@ def compute_study(
     doubted = counted[counted.qt_doubt != ""]
     what = "Points with an ECG whose QT is in doubt, which counts"
     notes.add(what, map(point_name, doubted.itertuples()))
+    warned = counted[counted.message != ""]
+    cases = (f"{point_name(row)}: {row.message.rstrip('.')}" for row in warned.itertuples())
+    notes.add("Points with an ECG that has a warning, and counts", cases)
     points = time_points(counted, placebo, notes)
     measures = effects.measures_in(points)
     rows: dict[str, list[Row]] = {
