@@ -26,6 +26,7 @@ IN_PARALLEL = ("--numprocesses=2", "--dist=loadfile")
 WINDOWLESS_COMMANDS = (
     "batch",
     "cohort",
+    "trial",
     "info",
     "convert",
     "simulate",

@@ -20,6 +20,7 @@ _WITH_BOTH_SIGNS = re.compile(
     r"[-+]?[1-9]\d{0,2}(?P<thousands>[.,'])\d{3}(?:(?P=thousands)\d{3})*(?!(?P=thousands))[.,]\d+"
 )
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_FROM_FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789+-.,"}
 
 
 class Sheet(NamedTuple):
@@ -102,7 +103,7 @@ def signs_that_may_group(rows: list[list[str]], separator: str) -> set[str]:
 
 def read_number(cell: str, column: str, doubtful_signs: set[str], kind: str = "number") -> float:
     """`kind` is what the cell should have held, for the message."""
-    number = "".join(cell.split()).replace("−", "-")
+    number = "".join(cell.translate(_FROM_FULL_WIDTH).split()).replace("−", "-")
     if both := _WITH_BOTH_SIGNS.fullmatch(number):
         return float(number.replace(both["thousands"], "").replace(",", "."))
     if not _NUMBER.fullmatch(number):

@@ -92,6 +92,12 @@ class Cells:
     def __init__(self, doubtful_signs: set[str], notes: Notes) -> None:
         self._doubtful_signs, self._notes = doubtful_signs, notes
 
+    def time_h(self, cell: str, unit: str, is_a_baseline: bool, line: int) -> float:
+        if is_a_baseline and _has_no_number(cell):  # as "pre-dose"
+            self._notes.add("Baseline lines with no time, which are put at 0 h", [line])
+            return 0.0
+        return self.duration_s(cell, "time_h", unit or "h") / SECONDS_IN["h"]
+
     def duration_s(self, cell: str, column: str, unit: str) -> float:
         """A number in the column's `unit` or in its own, or hours:minutes[:seconds]."""
         if cell.lower() in EMPTY:

@@ -17,19 +17,21 @@ from .study import Study
 Panel = Callable[[Axes], None]
 FIGURES = {
     "effect_by_time": "QTcF against placebo, with 90% intervals",
-    "effect_by_concentration": "QTcF against concentration: the model's 90% band, and the deciles",
+    "effect_by_concentration": "QTcF against concentration: the model, its 90% band, and bins",
     "other_measures": "The other measures against placebo, with 90% intervals",
     "qtc_against_rr": "QTc against RR: a good correction leaves the drug-free ECGs level",
 }
 _PANEL_INCHES = 3.6, 2.6
-_MOST_NAME_LETTERS = 32
+_MOST_NAME_LETTERS = 26
 _N_BINS, _FEWEST_IN_BIN = 10, 4
 _MARKERS = "osD^"
 _MOST_VECTOR_DOTS = 2000  # more make a PDF slow to open
 
 
 def short(name: str) -> str:
-    return name if len(name) <= _MOST_NAME_LETTERS else f"{name[: _MOST_NAME_LETTERS - 1]}…"
+    """Cut in the middle, as a dose usually stands at the end."""
+    half = _MOST_NAME_LETTERS // 2
+    return name if len(name) <= _MOST_NAME_LETTERS else f"{name[: half - 1]}…{name[-half:]}"
 
 
 class Charts:
@@ -131,8 +133,8 @@ class Charts:
         ).T.values
         title = TITLES[measure]
         if spread := rr_ms @ rr_ms:
-            per_100_ms = round(100 * (rr_ms @ qtc_ms) / spread, 1) + 0.0
-            title += f": drug-free, {per_100_ms:+.1f} ms per 100 ms of a subject's RR"
+            per_100_ms = 100 * (rr_ms @ qtc_ms) / spread
+            title += f": drug-free, {per_100_ms:+z.1f} ms per 100 ms of a subject's RR"
         axes.set(title=title, xlabel="RR (ms)", ylabel=f"{TITLES[measure]} (ms)")
 
 

@@ -101,7 +101,7 @@ class ConcentrationModel:
         if np.isnan(rise.p):
             return UNTESTED, f"{finding}. Too few subjects have both times."
         outcome = FAILED if rise.mean > 0 and rise.p / 2 < _DELAY_P else PASSED
-        return outcome, f"{finding}, {rise.mean:.1f} ms higher (one-sided {_p(rise.p / 2)})."
+        return outcome, f"{finding}, {rise.mean:z.1f} ms higher (one-sided {_p(rise.p / 2)})."
 
     def _linearity_check(self) -> tuple[str, str]:
         curved = _fit(self.points, self.peak, self.has_random_slope, with_square=True)
@@ -110,7 +110,7 @@ class ConcentrationModel:
         terms = np.eye(len(curved.coefficients))
         p = curved.contrast(terms[_SQUARE]).p
         at_peak_ms = curved.coefficients[[_TREATMENT, _SLOPE, _SQUARE]].sum()
-        finding = f"A squared term has {_p(p)}; with it, the effect is {at_peak_ms:.1f} ms."
+        finding = f"A squared term has {_p(p)}; with it, the effect is {at_peak_ms:z.1f} ms."
         return FAILED if p < _LINEARITY_P else PASSED, finding
 
 
@@ -129,9 +129,7 @@ def heart_rate_check(comparison: Comparison) -> tuple[str, str]:
     if not len(effects_bpm := _effect_by_time(comparison, HR)):
         return UNTESTED, "There is no effect on heart rate to look at."
     time_h = effects_bpm.abs().idxmax()
-    finding = (
-        f"The largest effect on heart rate is {effects_bpm[time_h]:+.1f} bpm, at {time_h:g} h."
-    )
+    finding = f"The largest effect on it is {effects_bpm[time_h]:+z.1f} bpm, at {time_h:g} h."
     return FAILED if abs(effects_bpm[time_h]) > _HEART_RATE_LIMIT_BPM else PASSED, finding
 
 

@@ -34,6 +34,13 @@ def time_points(ecgs: pd.DataFrame, placebo: str, notes: Notes) -> pd.DataFrame:
     return points
 
 
+def n_absent(points: pd.DataFrame) -> int:
+    """The points after the dose that some period of a treatment has, and another has not."""
+    after = points[~points.baseline]
+    n_periods = points.drop_duplicates(PERIOD).treatment.value_counts()
+    return int((n_periods * after.groupby("treatment").time_h.nunique()).sum()) - len(after)
+
+
 def _baselines(points: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """For each point, the mean over its period's baseline points; or the time-matched one."""
     before, measures = points[points.baseline], list(TITLES)

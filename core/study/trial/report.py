@@ -9,6 +9,7 @@ from ...export.figures import MUTED, pdf_metadata
 from ...export.report.pages import LEFT, WIDTH, Pages
 from .charts import FIGURES, Charts, Panel
 from .measures import QTCF, TITLES, unit_of
+from .points import n_absent
 from .study import Study, ecg_counts, findings, interval_text
 
 _FOOTER = "For research use only. This is not a regulatory submission."
@@ -58,7 +59,8 @@ def _findings(pages: Pages, study: Study) -> None:
     pages.paragraph(
         f"{points.subject.nunique()} subjects{f', {designs}' * bool(designs)}, against "
         f"{study.placebo}. {ecg_counts(tables['ecgs'])} Time points: {len(points):,}, of which "
-        f"{points[QTCF].isna().sum():,} have no QTcF. Notes at the end: {len(tables['notes'])}."
+        f"{points[QTCF].isna().sum():,} have no QTcF; {n_absent(points):,} more are absent from "
+        f"the periods of the table. Notes at the end: {len(tables['notes'])}."
     )
     checks = tables["checks"]
     for row in checks[checks.outcome == "failed"].itertuples():

@@ -115,8 +115,8 @@ def ecg_counts(ecgs: pd.DataFrame) -> str:
 
 
 def interval_text(row: pd.Series) -> str:
-    bounds = "" if np.isnan(row.high_ms) else f" ({row.low_ms:.1f} to {row.high_ms:.1f})"
-    return f"{row.mean_ms:.1f}{bounds}"
+    bounds = "" if np.isnan(row.high_ms) else f" ({row.low_ms:z.1f} to {row.high_ms:z.1f})"
+    return f"{row.mean_ms:z.1f}{bounds}"
 
 
 def findings(effects_table: pd.DataFrame) -> list[str]:
@@ -141,8 +141,8 @@ def findings(effects_table: pd.DataFrame) -> list[str]:
         else:
             verdict = f"stays under {THRESHOLD_MS:g} ms at every time"
         lines.append(
-            f"{treatment}: the largest effect on QTcF is {largest.mean_ms:.1f} ms at "
-            f"{largest.time_h:g} h (90% interval {largest.low_ms:.1f} to {largest.high_ms:.1f}, "
+            f"{treatment}: the largest effect on QTcF is {largest.mean_ms:z.1f} ms at "
+            f"{largest.time_h:g} h (90% interval {largest.low_ms:z.1f} to {largest.high_ms:z.1f}, "
             f"n = {largest.n}). The upper bound {verdict}."
         )
     return lines

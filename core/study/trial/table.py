@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...errors import RepolarError
 from ..sheets import EMPTY, column_name, loosely, name_key, read_sheet, signs_that_may_group
-from .cells import POSSIBLE, SECONDS_IN, Cells, clock_s, concentration_scale, is_baseline, unit_name
+from .cells import POSSIBLE, Cells, clock_s, concentration_scale, is_baseline, unit_name
 from .notes import Notes, period_name
 
 PERIOD = ["subject", "period"]
@@ -128,6 +128,10 @@ def _rows(lines: list[list[str]], separator: str, notes: Notes) -> pd.DataFrame:
         if not any(cells) or is_comment or cells == lines[top]:
             continue
         given = dict(zip(names, cells + [""] * len(names), strict=False))
+        if line == top + 2 and unit_name(given["time_h"].strip("()[]")):  # a row of units
+            stated = {name: cell.strip("()[]") for name, cell in given.items() if cell}
+            units |= {name: unit_name(unit) or unit for name, unit in stated.items()}
+            continue
         try:
             if any(cells[len(names) :]):
                 raise RepolarError("there are more cells than the header has columns.")
@@ -146,10 +150,8 @@ def _row(cells: dict[str, str], units: dict[str, str], reader: Cells, line: int)
         cell = cells.get(column, "")
         return "" if cell.lower() in EMPTY - {"none"} else cell
 
-    baseline, time = is_baseline(cells["baseline"]), cells["time_h"]
-    if baseline and not re.search(r"\d", time):  # as "pre-dose"
-        time = "0"
-    time_h = reader.duration_s(time, "time_h", units["time_h"] or "h") / SECONDS_IN["h"]
+    baseline = is_baseline(cells["baseline"])
+    time_h = reader.time_h(cells["time_h"], units["time_h"], baseline, line)
     subject, period = text("subject"), text("period" if "period" in cells else "treatment")
     if not subject or not period or math.isnan(time_h):
         lacking = "subject" if not subject else "period" if not period else "time_h"

@@ -84,6 +84,12 @@ def test_what_cannot_be_a_value_is_left_out(tmp_path):
     )
 
 
+def test_a_row_of_units_under_the_header_is_heeded(tmp_path):
+    in_minutes = CLEAN.assign(time_h=60 * CLEAN.time_h).astype(object)
+    table = pd.concat([pd.DataFrame({"time_h": ["(min)"], "qt_ms": "ms"}), in_minutes])
+    assert read(table, tmp_path / "a.csv")[0].equals(read(CLEAN, tmp_path / "clean.csv")[0])
+
+
 def test_equal_replicates_with_their_own_numbers_all_count(tmp_path):
     twice = pd.concat([CLEAN.assign(replicate=1), CLEAN.assign(replicate=2)])
     assert len(read(twice, tmp_path / "a.csv")[0]) == 2 * len(CLEAN)
@@ -131,6 +137,7 @@ def test_units_of_concentration():
 def test_the_command_writes_tables_figures_and_the_report(tmp_path):
     table, output = ready_table(n=4).replace("Drug", "=$x^$"), tmp_path / "out"
     table.loc[4, "qt_ms"] = None
+    table = table[:-3]
     table.to_csv(path := tmp_path / "study.csv", index=False)
     command = ["trial", str(path), "-o", str(output), "--placebo"]
     refused = CliRunner().invoke(app, [*command, "Sugar"])
@@ -154,6 +161,7 @@ def test_the_command_writes_tables_figures_and_the_report(tmp_path):
     for words in (
         f"is {largest_ms:.1f} ms",
         "0 signed, 0 doubted, 1 missing",
+        "1 more are absent",
         "not a regulatory submission",
     ):
         assert words in text
