@@ -129,8 +129,9 @@ def heart_rate_check(comparison: Comparison) -> tuple[str, str]:
     if not len(effects_bpm := _effect_by_time(comparison, HR)):
         return UNTESTED, "There is no effect on heart rate to look at."
     time_h = effects_bpm.abs().idxmax()
-    finding = f"The largest effect on it is {effects_bpm[time_h]:+z.1f} bpm, at {time_h:g} h."
-    return FAILED if abs(effects_bpm[time_h]) > _HEART_RATE_LIMIT_BPM else PASSED, finding
+    largest_bpm = effects_bpm[time_h]
+    finding = f"The largest effect on heart rate is {largest_bpm:+z.1f} bpm, at {time_h:g} h."
+    return FAILED if abs(largest_bpm) > _HEART_RATE_LIMIT_BPM else PASSED, finding
 
 
 def fit_concentration_model(
@@ -148,7 +149,8 @@ def fit_concentration_model(
     peaks = on_drug[on_drug.concentration > 0].groupby("subject").concentration.max()
     if min(len(peaks), on_placebo.subject.nunique()) < _FEWEST_SUBJECTS:
         return Unknown(
-            f"it needs {_FEWEST_SUBJECTS} subjects with QTcF and a concentration, and as many on placebo"
+            f"it needs {_FEWEST_SUBJECTS} subjects with QTcF and a concentration, "
+            "and as many on placebo"
         )
     peak = float(np.exp(np.log(peaks).mean()))
     points = pd.concat(
