@@ -141,7 +141,7 @@ def _doubted_values(summary: "DataFrame", cohort: "Cohort") -> list[str]:
     members, notes = summary[summary.record.isin(cohort.records.index)], []
     for name, *_ in cohort.measures:
         if (doubt := doubts.get(name, "")) in members:
-            doubted = members[name].notna() & (members[doubt].fillna("") != "")
+            doubted = members[name].notna() & members[doubt].notna() & (members[doubt] != "")
             if doubted.any():
                 notes.append(
                     f"Records whose {name} counts, but is in doubt ({doubt}): {doubted.sum()}."
