@@ -8,7 +8,7 @@ from ...recording.leads import CHEST_LEADS, VCG_LEADS
 from ...recording.recording import Recording
 from .candidates import Candidate, beats_around_top
 from .complexes import Source
-from .doubts import BRIEF, Doubt, find_doubts
+from .doubts import BASELINE, BRIEF, Doubt, find_doubts
 from .episodes import Episode
 from .examination import Examination
 from .reduction import nan_median
@@ -69,7 +69,8 @@ def describe_episode(source: Source, track: Track, found: Candidate) -> Episode:
     episode = replace(episode, rms_uv=rms_uv, peak_uv=peak_uv, peak_error_uv=error_uv)
 
     around = beats_around_top(track, found)
-    top = find_top(examined if around == found.measured else Examination(source, around), rms_uv)
+    near_top = examined if around == found.measured else Examination(source, around)
+    top = find_top(near_top, rms_uv, may_be_sway=BASELINE in episode.doubts)
     if (
         top is not None
         and top.waveform.peak_uv(top_row := top.waveform.largest_lead())[0] > peak_uv

@@ -44,8 +44,11 @@ class _Window(NamedTuple):
         return self.rms_uv - _RANKING_ERRORS * self.error_uv
 
 
-def find_top(examined: Examination, usual_rms_uv: float) -> Top | None:
-    """The largest alternans among the examined beats; None unless it exceeds `usual_rms_uv`."""
+def find_top(examined: Examination, usual_rms_uv: float, may_be_sway: bool) -> Top | None:
+    """The largest alternans among the examined beats; None unless it exceeds `usual_rms_uv`.
+
+    `may_be_sway` is for an episode with that doubt. A T wave that fills its cycle looks like sway.
+    """
     leads, present = usable_part(examined.series_uv)
     n_samples = examined.series_uv.shape[2]
     to_cosines = cosines(n_samples, FINE_COSINES) / n_samples
@@ -59,7 +62,8 @@ def find_top(examined: Examination, usual_rms_uv: float) -> Top | None:
         course_uv = whole_rms_uv * gains[None, :, None]
         own_shape = _largest_window(course_uv, present, usual_rms_uv)
     windows = [window for window in (any_shape, own_shape) if window]
-    if any_shape and _is_sway(examined, any_shape.rows):  # part of it passes the filter too
+    if any_shape and not may_be_sway and _is_sway(examined, any_shape.rows):
+        # Part of such a bout passes the filter too.
         windows = [window for window in windows if not _is_sway(examined, window.rows)]
     best = max(windows, key=lambda window: window.rank_uv, default=None)
     if best is None:

@@ -146,7 +146,7 @@ def directed_lags(span: Span) -> DirectedLags | Unknown:
         decays_s = decay_s * np.exp(Z_95 * log_error * np.array([0, -1, 1]))
         found = Lag(*exponential_t90_s(decays_s, instant_share).tolist())
         if decay_s > _LONGEST_DECAY_S or 2 * found.value_s > span.duration_s:
-            return Unknown("QT drifts too slowly for that to be an adaptation to RR")
+            return Unknown("the lag is too long to be told from a drift of QT")
         return found
 
     return DirectedLags(lag(0, "rise", shortening_ms), lag(1, "fall", lengthening_ms))

@@ -348,3 +348,11 @@ def test_quadrigeminy_and_dropped_sway_give_no_undoubted_amplitude(public_data, 
     found = measures(project)
     assert (project.results.episodes, found["twa_amplitude_doubt"]) == ((), doubt)
     assert doubt or found["twa_amplitude_uv"] < 1.5
+
+
+def test_a_t_wave_that_fills_its_cycle_and_is_doubted_as_sway_keeps_its_top():
+    heart = Heart.simulated(80, 165, noise_uv=5)
+    sizes_uv = np.interp(heart.beats, [40, 200], [0, 1000])
+    (episode,) = heart.alternate(sizes_uv, span_ms=(-30, 330)).project().results.episodes
+    assert "baseline" in episode.doubts
+    assert episode.top_uv == pytest.approx(1000, rel=0.15)
