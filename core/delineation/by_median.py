@@ -15,7 +15,7 @@ from .beat_marks import BeatMarks
 from .carrying import P_STRETCH, Carried, carry
 from .chains import reconcile
 from .confidence import median_beat_confidence
-from .marks import GLOBAL_COLUMN, P_MARKS, T_END
+from .marks import GLOBAL_COLUMN, P_MARKS, T_END, T_PEAK
 from .median_beats import LENGTH, median_beat, shape_numbers
 from .misfits import differ_in_t_alone, fit_badly
 from .order import keep_limbs
@@ -29,6 +29,9 @@ _MOST_ROUNDS = 3
 """Of making new templates for the beats that fit none. Each costs a run of the network."""
 _LARGE_SHIFT = 10.0
 """Samples. A T end that has moved by these 40 ms is not believed unless the beat fits well."""
+_FEWEST_TO_REPEAT = 3
+_STEEPEST_LIMB = 10.0
+"""Samples. An odd beat's T wave that ends within 40 ms of its peak is an electrode's step."""
 
 # A P wave is taken to repeat by these limits, chosen on LUDB's atrial fibrillation.
 _STEADY_P_CORRELATION = 0.75
@@ -121,8 +124,13 @@ def _measure(
     result.other_t_end[rows] = marks[:, GLOBAL_COLUMN, T_END] + to_other_end[template]
     result.doubts[rows] = templates.doubts[template]
 
+    has_jumped = np.abs(carried.warp.end_shift) > _LARGE_SHIFT
+    is_steep = marks[:, GLOBAL_COLUMN, T_END] - marks[:, GLOBAL_COLUMN, T_PEAK] < _STEEPEST_LIMB
+    is_lone = (counts < _FEWEST_TO_REPEAT)[template]
+    result.confidence[rows[is_steep & (has_jumped | is_lone)]] = 0
+
     bad = np.flatnonzero(fit_badly(carried.warp.misfit, counts))
-    result.confidence[rows[bad[np.abs(carried.warp.end_shift[bad]) > _LARGE_SHIFT]]] = 0
+    result.confidence[rows[bad[has_jumped[bad]]]] = 0
     changed = bad[
         differ_in_t_alone(piece.signal_mv, aligned[bad], next_beats[bad], template[bad], templates)
     ]
@@ -146,7 +154,7 @@ def _lack_p_wave(
 
     repeats = share_of_group(steady) > _STEADY_P_SHARE
     irregular = beats.irregular | (share_of_group(beats.irregular) > 0.5)
-    too_few = (counts < 3).repeat(counts)
+    too_few = (counts < _FEWEST_TO_REPEAT).repeat(counts)
     gone = (gain < _P_GONE_GAIN) & repeats
     gone |= in_doubt & (irregular | beats.paced | too_few | ~repeats)
     return gone | (irregular & ~repeats) | (beats.label == VENTRICULAR)

@@ -17,6 +17,8 @@ _TIMES_USUAL_MISFIT = 2.5
 _TIMES_NOISE = 4.0
 _BEFORE_QRS = 60
 """Samples: the 240 ms before a QRS complex, which no change of T reaches, show the noise."""
+_STEP_SAMPLES, _STEP_SHARE = 4, 0.65
+"""In these 16 ms a filtered step makes all of its swing, and the most peaked T wave half."""
 
 
 def fit_badly(misfit: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -64,7 +66,8 @@ def _differ_in_t_alone(
             after_mv = _difference_mv(signal_mv, next_at, template_mv, quiet_from, quiet_to)
             noise_mv = max(noise_mv, after_mv)
         change_mv = _difference_mv(signal_mv, at, template_mv, int(j_point) + 4, int(end))
-        differs[beat] = change_mv > _TIMES_NOISE * noise_mv
+        if change_mv > _TIMES_NOISE * noise_mv:
+            differs[beat] = not _is_a_step(signal_mv, at, template_mv, int(j_point) + 4, int(end))
     return differs
 
 
@@ -81,3 +84,22 @@ def _difference_mv(
         if not np.isnan(squares) and template_mv[lead].any():
             total, count = total + squares, count + stop - first
     return np.sqrt(total / count) if count > 0 else np.nan
+
+
+@kernel
+def _is_a_step(
+    signal_mv: np.ndarray, at: float, template_mv: np.ndarray, first: int, stop: int
+) -> bool:
+    """Whether a beat departs from the median beat as suddenly as only an electrode makes it."""
+    largest_mv = fastest_mv = 0.0
+    for lead in range(len(signal_mv)):
+        beat_mv, median_mv = signal_mv[lead, int(at + 0.5) + FIRST :], template_mv[lead]
+        low_mv, high_mv, leap_mv = np.inf, -np.inf, 0.0
+        for i in range(first - FIRST + _STEP_SAMPLES, stop - FIRST):
+            now_mv = beat_mv[i] - median_mv[i]
+            earlier_mv = beat_mv[i - _STEP_SAMPLES] - median_mv[i - _STEP_SAMPLES]
+            low_mv, high_mv = min(low_mv, now_mv, earlier_mv), max(high_mv, now_mv, earlier_mv)
+            leap_mv = max(leap_mv, abs(now_mv - earlier_mv))
+        if high_mv - low_mv > largest_mv and median_mv.any():
+            largest_mv, fastest_mv = high_mv - low_mv, leap_mv
+    return fastest_mv > _STEP_SHARE * largest_mv

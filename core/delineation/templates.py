@@ -209,7 +209,8 @@ def _present_waves(
     present = presence > _PRESENT_PROBABILITY
     present[:, :, QRS_WAVE] = True
     # The network's no to a P wave is only a doubt: a clear bulge is tried on the beats themselves.
-    p_in_doubt = ~present[:, GLOBAL_COLUMN, P_WAVE]
+    p_in_a_lead = present[:, LEAD_COLUMNS, P_WAVE].any(axis=1)
+    p_in_doubt = ~(present[:, GLOBAL_COLUMN, P_WAVE] & p_in_a_lead)
     if p_in_doubt.any():
         present[p_in_doubt, :, P_WAVE] = _p_bulges(beats_mv, marks)[p_in_doubt] > _CLEAR_P_MV
     previous_t_end = landmarks[:, PREVIOUS_BEAT] + marks[:, GLOBAL_COLUMN, T_END]

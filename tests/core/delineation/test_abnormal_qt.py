@@ -8,7 +8,8 @@ from sketch import sketch
 from support import altered
 
 from repolar.core import Project, Recording, RepolarError, beats_table
-from repolar.core.delineation.marks import QRS_ON, T_END
+from repolar.core.delineation import network
+from repolar.core.delineation.marks import LEAD_COLUMNS, P_ON, P_WAVE, QRS_ON, T_END
 from repolar.core.delineation.network import BIN_TIMES
 from repolar.core.delineation.t_end_path import t_end_path
 from repolar.core.results.reading.doubts import other_t_ends_s, record_doubt
@@ -90,6 +91,31 @@ def test_beats_with_another_t_wave_are_marked_on_their_own():
     true_ms = [1000 * lobes[0][1] for lobes in t_waves]
     np.testing.assert_allclose(results.intervals.qt_ms, true_ms, atol=24)
     assert results.usable.all()
+
+
+@pytest.mark.parametrize("step_mv", [-0.3, -1.2, 0.5])
+@pytest.mark.parametrize("after_s", [0.15, 0.2, 0.25, 0.3, 0.34, 0.4, 0.46])
+def test_an_electrodes_step_is_no_change_of_qt(after_s, step_mv):
+    recording = shifted(np.zeros(12))
+    first = round(500 * (marked(recording).marks_s()[6, QRS_ON] + after_s))
+
+    def add_step(signal_mv):
+        signal_mv[:, first : first + 250] += step_mv * np.linspace(1, 0, 250)
+
+    results = marked(altered(recording, add_step))
+    assert not results.usable[6] or abs(change_errors_ms(results, 0)[6]) < 40
+
+
+def test_a_p_wave_that_only_the_global_mark_sees_is_tried_on_the_beats(monkeypatch):
+    mark_median_beats = network.mark_median_beats
+
+    def unsure_in_each_lead(*arguments):
+        found = mark_median_beats(*arguments)
+        found.presence[:, LEAD_COLUMNS, P_WAVE] = 0.2
+        return found
+
+    monkeypatch.setattr(network, "mark_median_beats", unsure_in_each_lead)
+    assert np.isfinite(marked(shifted(np.zeros(12))).marks_s()[1:, P_ON]).all()
 
 
 @pytest.mark.parametrize("n_upright", [30, 66, 100])
