@@ -41,7 +41,10 @@ def limit_warnings(results: "Results") -> Iterator[str]:
     if "marks" not in results.stages:
         return
     if preset in ANIMALS:
-        yield f"The marks have not been validated in the {preset}: check them by eye."
+        yield (
+            f"The marks have not been validated in the {preset}: check them by eye. "
+            "The QTc formulas are for humans, and do not hold here."
+        )
     is_normal = results.beats.label == NORMAL
     exclusion = results.exclusion[is_normal]
     for reasons, name, low, high, unit in (
