@@ -10,6 +10,9 @@ from ....core.simulation.tissue.wall import Wall
 from ...widgets import theme
 from ...widgets.charts.plot import ChartPlot
 
+_EARLY_TO_LATE = ("#5b2a86", "#3b528b", "#21918c", "#5ec962", "#fde725")
+"""After viridis, with a violet that shows on the dark theme."""
+
 
 class SliceMap(ChartPlot):
     """Under the cursor, what is not in an action potential at that moment turns grey."""
@@ -27,7 +30,7 @@ class SliceMap(ChartPlot):
         known = np.isfinite(ends_ms)
         first_ms, last_ms = np.percentile(ends_ms[known], [0, 100]) if known.any() else (0, 0)
         share = np.nan_to_num(ends_ms - first_ms) / max(last_ms - first_ms, 1)
-        self._colours = pg.colormap.get("viridis").map(share, "byte")
+        self._colours = pg.ColorMap(None, _EARLY_TO_LATE).map(share, "byte")
         self._colours[~known] = 0
         title = f"{first_ms:.0f} (violet) to {last_ms:.0f} ms" if known.any() else "Unrepolarized"
         along_mm, across_mm = (grid.ravel() for grid in _places_mm(wall))
