@@ -47,7 +47,7 @@ def qt(geometry="fibre", blocks=BLOCKS, duration_s=30):
 
 def alternans():
     _, _, tissue, preset = PRESETS["alternans"]
-    for bpm in (160, 168, 170):
+    for bpm in (168, 170):  # slower, it comes and goes, and has no one true size
         settings = replace(preset, heart_rate=(*preset.heart_rate[:2], (35, bpm)))
         simulation = simulate_tissue(tissue, settings)
         response = simulation.wall.response

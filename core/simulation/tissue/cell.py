@@ -18,7 +18,7 @@ CELL_TYPES = ("Endocardial", "Midmyocardial", "Epicardial")
 
 
 class Restitution(NamedTuple):
-    """A row of the paper's table 2."""
+    """The parameters by which the paper sets the steepest slope of restitution."""
 
     g_kr: float
     g_ks: float

@@ -11,7 +11,7 @@ from .solver import DIASTOLE, PLATEAU, STEPS_PER_MS, UPSTROKE
 
 LONGEST_RUN_S = 3600.0
 MOST_BYTES = 1e9
-# From tests/benchmarks/tissue_speed.py, on one core of a server.
+# From tests/benchmarks/tissue_peer.py, on one core of a server.
 _CELL_STEP_S, _DIFFUSION_S_PER_RATE = 30e-9, 1.5e-9
 _CONDUCTION_MM_PER_MS, _ACTION_POTENTIAL_MS = 0.7, 400.0
 _BYTES_A_VALUE, _COPIES = 4, 2

@@ -25,7 +25,7 @@ def speed_mm_per_ms(response):
     return 1 / np.polyfit(depth_mm[30:80], response.activation_ms[0, 30:80], 1)[0]
 
 
-def test_conduction_is_that_of_the_paper_and_goes_with_the_root_of_the_coupling():
+def test_conduction_is_physiological_and_goes_with_the_root_of_the_coupling():
     normal = speed_mm_per_ms(one_beat())
     assert normal == pytest.approx(0.75, rel=0.1)
     assert speed_mm_per_ms(one_beat(coupling=0.5)) / normal == pytest.approx(0.5**0.5, rel=0.05)

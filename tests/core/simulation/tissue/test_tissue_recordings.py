@@ -71,7 +71,6 @@ def test_repolar_finds_the_alternans_that_arises_at_fast_rates(alternating):
     assert 20 < episode.start_s < 45 and episode.end_s > 80
 
 
-@pytest.mark.xfail(reason="no top is found, so top_uv is the mean of the growing episode")
 def test_repolar_measures_the_top_of_that_alternans(alternating):
     response, (episode,) = alternating
     beats_mv = [response.ecg_mv[:, round(t) + 50 :][:, :290] for t in response.stimuli_ms[-33:-1]]
