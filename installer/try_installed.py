@@ -82,6 +82,11 @@ def main() -> None:
         require(repolar.kernels() == kernels, "The second start compiled kernels.")
         (folder / "groups.csv").write_text("record,group,start_s\na,only,10\n")
         repolar.run("cohort out groups.csv -o cohort")
+        repolar.run("simulate tissue --model tissue --block ikr=0.5 --duration 5")
+        repolar.run("simulate study --study --subjects 4 --fs 250")
+        repolar.run("trial study/study.csv --placebo Placebo -o trial")
+        models = (folder / "trial" / "trial_concentration.csv").read_text(encoding="utf-8")
+        require("Drug" in models, "It fitted no concentration model.")
         repolar.open_window("out/a.repolar")
     print("All of it works, and the second start compiled nothing.")
 
