@@ -81,6 +81,7 @@ def check(arguments: list[str]) -> int:
             )
         shutil.copy(ROOT / "main.py", package)
         (package / "__init__.py").touch()
+        shutil.copy(ROOT / "gui" / "system_libraries.py", scratch)  # as the installer imports it
         config = ROOT / "pyproject.toml"
         mypy = (SCRIPTS / "mypy", "--config-file", config, "--cache-dir", ROOT / ".mypy_cache")
         codes = [
