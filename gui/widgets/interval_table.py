@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from ...core.analyses.intervals.measures import INTERVAL_MEASURES
+from ...core.analyses.intervals.measures import ALL_INTERVALS
 from ...core.analyses.registry import RECORD_MEASURES
 from ...core.errors import Unknown
 from ...core.methods.qt.intervals import measure_intervals
@@ -25,8 +25,7 @@ _ROWS = (
     "tpe_ms",
 )
 _OF_RECORD = {measure.name: measure for measure in RECORD_MEASURES if measure.name in _ROWS}
-_OF_BEAT = {measure.name: measure.compute for measure in INTERVAL_MEASURES}
-_OF_BEAT["jt_ms"] = lambda intervals: intervals.jt_ms
+_OF_BEAT = {measure.name: measure.compute for measure in ALL_INTERVALS}
 _RIGHT = Qt.AlignmentFlag.AlignRight
 
 

@@ -187,7 +187,8 @@ def as_per_beat(measure: IntervalMeasure) -> BeatMeasure:
     return Measure(**vars(measure) | changes)
 
 
-BEAT_MEASURES = tuple(map(as_per_beat, (*INTERVAL_MEASURES, *_FURTHER_INTERVALS)))
+ALL_INTERVALS = (*INTERVAL_MEASURES, *_FURTHER_INTERVALS)
+BEAT_MEASURES = tuple(map(as_per_beat, ALL_INTERVALS))
 MEDIAN_MEASURES = tuple(as_median(measure) for measure in INTERVAL_MEASURES)
 RECORD_MEASURES: tuple[RecordMeasure, ...] = (
     Measure(
