@@ -17,7 +17,7 @@ import numpy as np
 from repolar.core import MARKS, Project, Recording, Settings, SimulationSettings, simulate
 from repolar.core.formats.wfdb_writer import write_wfdb
 from repolar.core.project.storage.store import FORMAT_VERSION
-from repolar.core.results.edits import decisions, groups, notes
+from repolar.core.results.edits import decisions, groups, notes, strips
 from repolar.core.results.edits.base import EDIT_KINDS
 from repolar.core.results.edits.propagation import reset_median_mark_edits
 from repolar.core.results.edits.review import is_signed_off
@@ -98,6 +98,7 @@ def every_kind_of_step(p):
         lambda: p.add_comment(7, "gone"),
         lambda: p.make_step([notes.remove_note_edit(p.results, p.results.notes[-1])]),
         lambda: p.make_step([notes.set_clock_edit(8.5 * 3600)]),
+        lambda: p.make_step([strips.swap_strip_edit(p.results, "next.repolar")]),
         lambda: p.review_episode(0, "accepted"),
         lambda: p.comment_episode(0, "clear"),
         lambda: p.add_episode(46, 57),
